@@ -1,0 +1,4 @@
+#' @keywords internal
+#' @useDynLib marscore, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+"_PACKAGE"

@@ -1,0 +1,4 @@
+library(testthat)
+library(marscore)
+
+test_check("marscore")
