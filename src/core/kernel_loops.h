@@ -1,0 +1,255 @@
+// The bodies of the kernels declared in kernels.h, written once on the vector
+// extension of GCC and Clang. kernel_dispatch.h includes this file once for
+// each instruction set, inside a namespace that defines kLanes, and with
+// MARSCORE_TARGET set to the target attribute. So it has no include guard.
+
+using Pack = double __attribute__((vector_size(kLanes * sizeof(double))));
+using Bits = std::uint64_t __attribute__((vector_size(sizeof(Pack))));
+
+#define MARSCORE_INLINE MARSCORE_TARGET __attribute__((always_inline)) inline
+
+MARSCORE_INLINE Pack load(const double* from) {
+  Pack value;
+  __builtin_memcpy(&value, from, sizeof value);
+  return value;
+}
+
+MARSCORE_INLINE void store(double* to, Pack value) {
+  __builtin_memcpy(to, &value, sizeof value);
+}
+
+MARSCORE_INLINE Pack broadcast(double value) { return value - Pack{}; }
+
+template <typename Mask>
+MARSCORE_INLINE Pack choose(Mask condition, Pack yes, Pack no) {
+  return condition ? yes : no;
+}
+
+MARSCORE_INLINE double total(Pack value) {
+  double sum = value[0];
+  MARSCORE_UNROLL
+  for (int lane = 1; lane < kLanes; ++lane) sum += value[lane];
+  return sum;
+}
+
+MARSCORE_INLINE const double* column(const double* panel, int index) {
+  return panel + static_cast<std::ptrdiff_t>(index) * kPanelStride;
+}
+
+MARSCORE_TARGET inline OutcomeProfile profile(const double* y,
+                                              std::ptrdiff_t rows) {
+  const Pack one = broadcast(1);
+  Pack recorded{};
+  Pack binary{};
+  Pack smallest = broadcast(HUGE_VAL);
+  Pack largest = -smallest;
+  for (std::ptrdiff_t i = 0; i < rows; i += kLanes) {
+    Pack value = broadcast(NAN);
+    if (i + kLanes <= rows) {
+      value = load(y + i);
+    } else {
+      for (int lane = 0; i + lane < rows; ++lane) value[lane] = y[i + lane];
+    }
+    // Every comparison with NaN is false.
+    recorded += choose(value <= HUGE_VAL, one, Pack{});
+    binary += choose(value == 0.0, one, choose(value == one, one, Pack{}));
+    smallest = choose(value < smallest, value, smallest);
+    largest = choose(value > largest, value, largest);
+  }
+  OutcomeProfile found{total(recorded), smallest[0], largest[0],
+                       total(binary) == total(recorded)};
+  for (int lane = 1; lane < kLanes; ++lane) {
+    if (smallest[lane] < found.smallest) found.smallest = smallest[lane];
+    if (largest[lane] > found.largest) found.largest = largest[lane];
+  }
+  return found;
+}
+
+MARSCORE_TARGET inline void standardise(const double* in, int rows,
+                                        double centre, double scale,
+                                        double* out) {
+  int i = 0;
+  for (; i + 2 * kLanes <= rows; i += 2 * kLanes) {
+    store(out + i, (load(in + i) - centre) * scale);
+    store(out + i + kLanes, (load(in + i + kLanes) - centre) * scale);
+  }
+  for (; i < rows; ++i) out[i] = (in[i] - centre) * scale;
+}
+
+MARSCORE_TARGET inline void split(double* y, int rows, double shift,
+                                  double* recorded) {
+  for (int i = 0; i < rows; i += kLanes) {
+    const Pack value = load(y + i);
+    store(recorded + i, choose(value <= HUGE_VAL, broadcast(1), Pack{}));
+    store(y + i, choose(value <= HUGE_VAL, value - shift, Pack{}));
+  }
+}
+
+template <int kColumns>
+MARSCORE_INLINE void add_product_strip(const double* panel, int rows,
+                                       const double* coefficients,
+                                       double* out) {
+  Pack factor[kColumns];
+  MARSCORE_UNROLL
+  for (int j = 0; j < kColumns; ++j) factor[j] = broadcast(coefficients[j]);
+  for (int i = 0; i < rows; i += kLanes) {
+    Pack sum = load(out + i);
+    MARSCORE_UNROLL
+    for (int j = 0; j < kColumns; ++j) {
+      sum += factor[j] * load(column(panel, j) + i);
+    }
+    store(out + i, sum);
+  }
+}
+
+// Adds to `out` the products of kLeft columns with kRight columns. The sums
+// stay in registers, and a small tile takes two packs of rows at a time so that
+// it does not wait on the latency of addition.
+template <int kLeft, int kRight>
+MARSCORE_INLINE void add_tile(const double* left, const double* right, int rows,
+                              double* out, std::ptrdiff_t out_stride) {
+  constexpr int kDepth = kLeft * kRight <= 4 ? 2 : 1;
+  Pack sum[kDepth][kLeft][kRight] = {};
+  for (int i = 0; i < rows; i += kDepth * kLanes) {
+    MARSCORE_UNROLL
+    for (int depth = 0; depth < kDepth; ++depth) {
+      const int row = i + depth * kLanes;
+      MARSCORE_UNROLL
+      for (int l = 0; l < kLeft; ++l) {
+        const Pack value = load(column(left, l) + row);
+        MARSCORE_UNROLL
+        for (int r = 0; r < kRight; ++r) {
+          sum[depth][l][r] += value * load(column(right, r) + row);
+        }
+      }
+    }
+  }
+  MARSCORE_UNROLL
+  for (int l = 0; l < kLeft; ++l) {
+    MARSCORE_UNROLL
+    for (int r = 0; r < kRight; ++r) {
+      if (kDepth == 2) sum[0][l][r] += sum[kDepth - 1][l][r];
+      out[l + r * out_stride] += total(sum[0][l][r]);
+    }
+  }
+}
+
+template <int kRight>
+MARSCORE_INLINE void add_tiles(const double* panel, int rows, int columns,
+                               const double* right, double* out,
+                               std::ptrdiff_t out_stride) {
+  int j = 0;
+  for (; j + 4 <= columns; j += 4) {
+    add_tile<4, kRight>(column(panel, j), right, rows, out + j, out_stride);
+  }
+  const double* rest = column(panel, j);
+  const int left = columns - j;
+  if (left == 3) add_tile<3, kRight>(rest, right, rows, out + j, out_stride);
+  if (left == 2) add_tile<2, kRight>(rest, right, rows, out + j, out_stride);
+  if (left == 1) add_tile<1, kRight>(rest, right, rows, out + j, out_stride);
+}
+
+MARSCORE_TARGET inline void add_product(const double* panel, int rows,
+                                        int columns, const double* coefficients,
+                                        double* out) {
+  int j = 0;
+  for (; j + 4 <= columns; j += 4) {
+    add_product_strip<4>(column(panel, j), rows, coefficients + j, out);
+  }
+  const double* rest = column(panel, j);
+  const int left = columns - j;
+  if (left == 3) add_product_strip<3>(rest, rows, coefficients + j, out);
+  if (left == 2) add_product_strip<2>(rest, rows, coefficients + j, out);
+  if (left == 1) add_product_strip<1>(rest, rows, coefficients + j, out);
+}
+
+MARSCORE_TARGET inline void add_cross(const double* panel, int rows,
+                                      int columns, const double* values,
+                                      double* out) {
+  add_tiles<1>(panel, rows, columns, values, out, 0);
+}
+
+MARSCORE_TARGET inline void add_gram(const double* panel, int rows, int columns,
+                                     const double* weights, double* gram) {
+  alignas(64) double weighted[3 * kPanelStride];
+  for (int j = 0; j < columns; j += 3) {
+    const double* strip = column(panel, j);
+    const int below = columns - j;
+    for (std::ptrdiff_t c = 0; c < 3 && c < below; ++c) {
+      for (int i = 0; i < rows; i += kLanes) {
+        const std::ptrdiff_t at = c * kPanelStride + i;
+        store(weighted + at, load(weights + i) * load(strip + at));
+      }
+    }
+    double* corner = gram + static_cast<std::ptrdiff_t>(j) * (columns + 1);
+    if (below >= 3) add_tiles<3>(strip, rows, below, weighted, corner, columns);
+    if (below == 2) add_tile<2, 2>(strip, weighted, rows, corner, columns);
+    if (below == 1) add_tile<1, 1>(strip, weighted, rows, corner, columns);
+  }
+}
+
+// exp(x) for x <= 0, to about one unit in the last place, and 0 below -300 so
+// that its square is never subnormal. With x = m log 2 + t and |t| <= 0.35,
+// exp(x) is 2^m times a Taylor series in t.
+MARSCORE_INLINE Pack exp_negative(Pack x) {
+  constexpr double kRounder = 0x1.8p52;  // adding it leaves m in the low bits
+  const Pack rounded = x * 1.4426950408889634 + kRounder;
+  const Pack m = rounded - kRounder;
+  const Pack t = x - m * 0x1.62e42feep-1 - m * 0x1.a39ef35793c76p-33;
+  const Pack t2 = t * t;
+  const Pack t4 = t2 * t2;
+  const Pack low = (1. / 2 + t * (1. / 6)) + t2 * (1. / 24 + t * (1. / 120));
+  const Pack middle =
+      (1. / 720 + t * (1. / 5040)) + t2 * (1. / 40320 + t * (1. / 362880));
+  const Pack high =
+      (1. / 3628800 + t * (1. / 39916800)) + t2 * (1. / 479001600);
+  const Pack series = 1.0 + (t + t2 * (low + t4 * (middle + t4 * high)));
+  const Bits scaled =
+      reinterpret_cast<Bits>(series) + (reinterpret_cast<Bits>(rounded) << 52);
+  return choose(x < -300.0, Pack{}, reinterpret_cast<Pack>(scaled));
+}
+
+// Works from t = exp(-|eta|), so that pi and 1 - pi both keep full precision.
+// The loop is cut in three because each part alone pipelines well.
+MARSCORE_TARGET inline double logistic(const double* eta,
+                                       const double* recorded,
+                                       const double* weights, int rows,
+                                       const LinkOutput& output) {
+  const LinkOutput out = output;
+  alignas(64) double odds[kBlockRows];
+  for (int i = 0; i < rows; i += kLanes) {
+    const Pack x = load(eta + i);
+    store(odds + i, exp_negative(choose(x < -x, x, -x)));
+  }
+  for (int i = 0; i < rows; i += kLanes) {
+    const Pack x = load(eta + i);
+    const Pack k = load(weights + i);
+    const Pack large = 1.0 / (1.0 + load(odds + i));
+    const Pack small = load(odds + i) * large;
+    const Pack pi = choose(x > 0.0, large, small);
+    const Pack rest = choose(x > 0.0, small, large);
+    store(out.probability + i, pi);
+    store(out.tilt + i, rest);
+    store(out.weight + i, k * pi * rest);
+    store(out.residual + i, k * choose(load(recorded + i) > 0.0, rest, -pi));
+  }
+  Pack loss{};
+  for (int i = 0; i < rows; i += kLanes) {
+    // log(1 + t) = 2 atanh(s), where s = t / (2 + t) <= 1/3.
+    const Pack s = load(odds + i) / (2.0 + load(odds + i));
+    const Pack s2 = s * s;
+    const Pack s4 = s2 * s2;
+    const Pack low = (2.0 + s2 * (2. / 3)) + s4 * (2. / 5 + s2 * (2. / 7));
+    const Pack high =
+        (2. / 9 + s2 * (2. / 11)) + s4 * (2. / 13 + s2 * (2. / 15));
+    const Pack against = load(eta + i) * (1.0 - 2.0 * load(recorded + i));
+    loss += load(weights + i) * (s * (low + s4 * s4 * high) +
+                                 choose(against > 0.0, against, Pack{}));
+  }
+  return -total(loss);
+}
+
+#undef MARSCORE_INLINE
+
+constexpr Kernels kKernels{profile,   standardise, split,   add_product,
+                           add_cross, add_gram,    logistic};

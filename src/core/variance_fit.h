@@ -1,0 +1,186 @@
+// Maximum likelihood for the parameters of the outcome's variance: the gamma
+// shape, the negative binomial size, and a log-linear variance.
+#ifndef MARSCORE_CORE_VARIANCE_FIT_H_
+#define MARSCORE_CORE_VARIANCE_FIT_H_
+
+#include <cmath>
+#include <functional>
+#include <unsupported/Eigen/SpecialFunctions>
+
+#include "glm_fit.h"
+#include "outcome_model.h"
+
+namespace marscore {
+
+// Refits the mean with the model's current variances.
+using MeanRefit = std::function<void(OutcomeModel&)>;
+
+// The root of a function that is positive below it and negative above, by the
+// Illinois method. Returns infinity if it is still positive at `ceiling`.
+inline double falling_root(const std::function<double(double)>& function,
+                           double guess, double ceiling) {
+  double last = std::min(guess, ceiling);
+  double at_last = function(last);
+  double other = last;
+  double at_other = at_last;
+  for (double stride = 0.1; (at_last > 0) == (at_other > 0); stride *= 2) {
+    if (at_last > 0 && last >= ceiling) return kInfinity;
+    if (stride > 100) return kNaN;
+    other = last;
+    at_other = at_last;
+    last = std::min(at_last > 0 ? last + stride : last - stride, ceiling);
+    at_last = function(last);
+  }
+  for (int iteration = 0;
+       iteration < 100 && at_last != 0 && std::abs(last - other) > 1e-11;
+       ++iteration) {
+    const double next = last - at_last * (last - other) / (at_last - at_other);
+    const double at_next = function(next);
+    if ((at_next > 0) == (at_last > 0)) {
+      at_other /= 2;
+    } else {
+      other = last;
+      at_other = at_last;
+    }
+    last = next;
+    at_last = at_next;
+  }
+  return last;
+}
+
+// The weighted mean of term(y, mean) over the recorded rows.
+template <typename Term>
+double recorded_mean(const OutcomeModel& model, const MeanProblem& problem,
+                     Term term) {
+  double sum = 0;
+  double weight = 0;
+  for_each_recorded(model, problem.sample, problem.control,
+                    [&](Index /*row*/, double k, double y, double mean) {
+                      sum += k * term(y, mean);
+                      weight += k;
+                    });
+  return sum / weight;
+}
+
+// One over the shape, which solves log(shape) - digamma(shape) = s, where s is
+// half the mean deviance.
+inline double gamma_dispersion(const OutcomeModel& model,
+                               const MeanProblem& problem) {
+  const double s = recorded_mean(model, problem, [](double y, double mean) {
+    const double relative = (y - mean) / mean;
+    return relative -
+           (relative > -0.5 ? std::log1p(relative) : std::log(y / mean));
+  });
+  // For a large shape the left side is 1 / (2 shape) + 1 / (12 shape^2).
+  if (s < 1e-4) return 4 * s / (1 + std::sqrt(1 + 4 * s / 3));
+  const auto excess = [s](double log_shape) {
+    return log_shape - Eigen::numext::digamma(std::exp(log_shape)) - s;
+  };
+  return std::exp(-falling_root(excess, -std::log(2 * s), kInfinity));
+}
+
+inline double inverse_gaussian_dispersion(const OutcomeModel& model,
+                                          const MeanProblem& problem) {
+  return recorded_mean(model, problem, [](double y, double mean) {
+    return square((y - mean) / mean) / y;
+  });
+}
+
+// Alternates between the size and the mean, from a Poisson fit. Counts that are
+// not overdispersed have their maximum at the Poisson limit, an infinite size.
+inline void fit_negative_binomial_size(const MeanProblem& problem,
+                                       const MeanRefit& refit,
+                                       OutcomeModel& model) {
+  const auto score = [&](double log_size) {
+    const double size = std::exp(log_size);
+    const double digamma_of_size = Eigen::numext::digamma(size);
+    return recorded_mean(model, problem, [&](double y, double mean) {
+      return Eigen::numext::digamma(y + size) - digamma_of_size -
+             std::log1p(mean / size) - (y - mean) / (mean + size);
+    });
+  };
+  const double level = recorded_mean(
+      model, problem, [](double /*y*/, double mean) { return mean; });
+  // Past this size the extra variance is under 1e-4 of the Poisson's, and the
+  // score is lost in rounding.
+  const double ceiling = std::log(1e4 * level);
+  double log_size = 0;
+  for (int round = 0; round < problem.control.max_iterations; ++round) {
+    const double before = level / model.family.size;
+    log_size = falling_root(score, log_size, ceiling);
+    if (std::isnan(log_size)) break;
+    model.family.size = std::exp(log_size);
+    refit(model);
+    const double after = level / model.family.size;
+    if (std::abs(after - before) <=
+        std::max(1e-8, problem.control.tolerance) * (1 + after)) {
+      return;
+    }
+  }
+  throw Failure{Status::kNotConverged, Stage::kDispersion};
+}
+
+// Alternates between the mean and log v = design * alpha. Given the mean, the
+// normal likelihood of alpha is that of a gamma regression of e^2.
+inline void fit_log_linear_variance(const Design& design,
+                                    const MeanProblem& problem,
+                                    const MeanRefit& refit,
+                                    OutcomeModel& model) {
+  const Index n = problem.sample.n;
+  const Control& control = problem.control;
+  check_imperfect(run_scoring_pass(model, problem, Information::kExpected),
+                  model, problem);
+  VectorXd squares = VectorXd::Constant(n, kNaN);
+  const auto square_residuals = [&] {
+    for_each_recorded(model, problem.sample, control,
+                      [&](Index row, double /*k*/, double y, double mean) {
+                        squares[row] = square(y - mean);
+                      });
+  };
+  square_residuals();
+  // The gamma variance is a fourth power of y, so e^2 is brought near 1 and the
+  // factor is given back through the offset.
+  const double unit = control.kernels->profile(squares.data(), n).largest;
+  VectorXd offset = VectorXd::Constant(n, -std::log(unit));
+  if (design.offset != nullptr) {
+    offset += Eigen::Map<const VectorXd>(design.offset, n);
+  }
+  squares /= unit;
+  const MeanProblem spread({n, squares.data(), problem.sample.weights},
+                           Stage::kDispersion, control);
+  OutcomeModel variance = fit_glm({design.columns, offset.data()},
+                                  {Link::kLog, Variance::kGamma}, spread);
+  model.row_variance.setZero(n);
+  Panel panel(variance.predictor.basis.rank(), *control.kernels);
+  Values eta;
+  double previous = kInfinity;
+  for (int round = 0; round < control.max_iterations; ++round) {
+    double change = 0;
+    for_each_block(n, control, [&](Rows rows) {
+      variance.predictor.evaluate(rows, panel, eta);
+      for (int i = 0; i < rows.count; ++i) {
+        double& v = model.row_variance[rows.first + i];
+        const double next = unit * std::exp(eta[i]);
+        if (!std::isnormal(next)) spread.fail(Status::kNotConverged);
+        change = std::max(change, std::abs(v / next - 1));
+        v = next;
+      }
+    });
+    refit(model);
+    // The second condition stops at the rounding in the residuals.
+    if (change < 10 * control.tolerance ||
+        (change < 1e-6 && change >= previous)) {
+      model.dispersion_coefficients = design_coefficients(variance);
+      return;
+    }
+    previous = change;
+    square_residuals();
+    squares /= unit;
+    refine_glm(spread, variance);
+  }
+  spread.fail(Status::kNotConverged);
+}
+
+}  // namespace marscore
+
+#endif  // MARSCORE_CORE_VARIANCE_FIT_H_
