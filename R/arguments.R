@@ -38,13 +38,14 @@ check_formula <- function(value, name, sides) {
 
 #' `match.arg()` with a classed error that names the argument
 #' @param choices A character vector, whose first element is the default.
+#' @param find `pmatch`, or `match` to refuse abbreviations.
 #' @noRd
-match_choice <- function(value, name, choices) {
+match_choice <- function(value, name, choices, find = pmatch) {
   if (identical(value, choices)) {
     return(choices[1L])
   }
   found <- if (is.character(value) && length(value) == 1L) {
-    pmatch(value, choices)
+    find(value, choices)
   }
   if (is.null(found) || is.na(found)) {
     abort(

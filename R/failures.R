@@ -1,0 +1,185 @@
+# The wording of what the core reports.
+
+#' @param failure The core's list of `status`, `stage` and `direction`.
+#' @param problem The problem on which it failed.
+#' @noRd
+abort_failure <- function(failure, problem) {
+  stage <- failure$stage
+  model <- paste("The", stage, "model")
+  outcome <- enumerate(problem$name)
+  message <- switch(failure$status,
+    not_finite = not_finite_message(problem, stage),
+    no_intercept = c(
+      "The propensity model needs an intercept: its columns do not span a ",
+      "constant. Remove `0 +` or `- 1`, or add a column of ones."
+    ),
+    separation = separation_message(failure$direction, problem),
+    not_estimable = not_estimable_message(failure, problem),
+    too_few_rows = c(
+      model, " has as many coefficients as there are recorded values of ",
+      outcome, " (", sum(!is.na(problem$y)), "), or more. Use fewer terms."
+    ),
+    perfect_fit = c(
+      model, " gives a perfect fit to the recorded values of ", outcome,
+      ", so there is no variation to test. Remove any term that is computed ",
+      "from the outcome or that separates its values."
+    ),
+    start = c(
+      model, " cannot be evaluated at `start`: some value is not finite, or ",
+      "is outside the family's range. Choose other starting values."
+    ),
+    convergence = convergence_message(problem, stage),
+    not_identified = c(
+      "The parameters of the outcome model are not identified where the fit ",
+      "stopped: some are redundant or have no effect. Remove them, or choose ",
+      "another `start`."
+    ),
+    invalid_mean = c(
+      model, " gives some rows a mean that is not finite, or is outside the ",
+      "range of the ", problem$family$name, " family. Use a link or a mean ",
+      "that keeps to the range, such as the log."
+    ),
+    no_information = c(
+      "The test has no information: these models fit the recorded data ",
+      "equally well whatever the dependence of missingness on ", outcome,
+      ". That happens with no covariate, one factor alone, or saturated ",
+      "models. Add a covariate that predicts the outcome, best one that is ",
+      "continuous or that can be left out of `propensity`."
+    )
+  )
+  abort(failure$status, paste(message, collapse = ""))
+}
+
+not_finite_message <- function(problem, stage) {
+  argument <- paste0(stage, "_x")
+  x <- problem[[argument]]
+  bad <- if (!is.null(x)) colSums(!is.finite(as_matrix(x))) > 0
+  if (!any(bad)) {
+    return(c(
+      "The computation overflowed in the ", stage, " step. Rescale the ",
+      "variables that have extreme values."
+    ))
+  }
+  c(
+    "The ", stage, " model has NA, NaN or infinite values in ",
+    enumerate(unique(column_terms(x)[bad])), ". Covariates must be complete ",
+    "and finite: correct or remove those rows."
+  )
+}
+
+convergence_message <- function(problem, stage) {
+  own <- stage == "outcome" && !is.null(problem$start)
+  c(
+    "The fit of the ", stage, " model did not converge. Try ",
+    if (own) "another `start`, " else "fewer terms, ",
+    switch(stage,
+      propensity = "merging rare levels, ",
+      outcome = if (own) "fewer parameters, " else "the default link, ",
+      dispersion = "a simpler model of the variance, "
+    ),
+    "or a larger `max_iterations` in `mar_control()`."
+  )
+}
+
+separation_message <- function(direction, problem) {
+  terms <- terms_along(direction, problem$propensity_x)
+  levels <- levels_within(problem$covariates$propensity, is.na(problem$y))
+  c(
+    "Missingness is perfectly separated by ", enumerate(terms),
+    if (length(levels) > 0L) {
+      c(": every outcome is missing where ", enumerate(levels, ""))
+    },
+    ". The propensity model has no finite fit. Leave such terms out of ",
+    "`propensity`, or leave out the rows that could not have been recorded."
+  )
+}
+
+not_estimable_message <- function(failure, problem) {
+  stage <- failure$stage
+  levels <- levels_within(problem$covariates[[stage]], is.na(problem$y))
+  cause <- if (length(levels) > 0L) {
+    c("Every outcome is missing where ", enumerate(levels, ""))
+  } else if (stage == "outcome" && !is.null(problem$start)) {
+    "Some parameters affect only rows whose outcome is missing"
+  } else {
+    x <- problem[[paste0(stage, "_x")]]
+    c(
+      "The recorded outcomes say nothing about ",
+      enumerate(column_labels(x)[failure$direction > 0])
+    )
+  }
+  c(
+    cause, ", so the ", if (stage == "outcome") "mean" else "variance",
+    " there cannot be estimated. Merge levels, or leave out those rows or ",
+    "that term."
+  )
+}
+
+#' The terms that carry a direction in a design's coefficients
+#' @noRd
+terms_along <- function(direction, x) {
+  reach <- abs(direction) * apply(as_matrix(x), 2L, function(column) {
+    diff(range(column))
+  })
+  unique(column_terms(x)[which(reach > 0.05 * max(reach, na.rm = TRUE))])
+}
+
+#' The levels of categorical covariates that occur only in some rows
+#' @param covariates A named list of columns.
+#' @param rows A logical vector.
+#' @noRd
+levels_within <- function(covariates, rows) {
+  unlist(Map(function(column, name) {
+    if (is.matrix(column) || (is.numeric(column) && !all(column %in% 0:1))) {
+      return(NULL)
+    }
+    if (!is_categorical(column) && !is.numeric(column)) {
+      return(NULL)
+    }
+    levels <- setdiff(as.character(column[rows]), as.character(column[!rows]))
+    sprintf("`%s` is \"%s\"", name, levels)
+  }, covariates, names(covariates)), use.names = FALSE)
+}
+
+#' Warn of whatever makes a successful fit less trustworthy
+#' @param fit The core's list.
+#' @param n,n_missing The numbers of rows and of missing outcomes.
+#' @noRd
+warn_about_fit <- function(fit, problem, n, n_missing) {
+  if (is_small_sample(n, n_missing)) {
+    warn("small_sample", small_sample_message(n, n_missing))
+  }
+  if (!is.null(fit$at_limit)) {
+    levels <- levels_within(problem$covariates$propensity, fit$at_limit)
+    where <- if (length(levels) > 0L) {
+      paste("where", enumerate(levels, ""))
+    } else {
+      terms <- terms_along(fit$limit_direction, problem$propensity_x)
+      paste("in the rows set apart by", enumerate(terms))
+    }
+    warn(
+      "separation", "No outcome is missing ", where, " (",
+      count_of(sum(fit$at_limit), "row"), "). The result is the limit as ",
+      "their probability of being recorded goes to 1. Merge levels to avoid ",
+      "this."
+    )
+  }
+  if (fit$at_boundary) {
+    warn(
+      "boundary", "Some fitted means of ", enumerate(problem$name), " are at ",
+      "the edge of their range, as in a level whose outcomes are all 0. The ",
+      "result is the limit of the fit. Merge levels to avoid this."
+    )
+  }
+}
+
+is_small_sample <- function(n, n_missing) {
+  n_missing < 10L | n - n_missing < 10L
+}
+
+small_sample_message <- function(n, n_missing) {
+  paste0(
+    "With ", n_missing, " missing and ", n - n_missing, " recorded outcomes, ",
+    "the normal approximation is doubtful. Treat the p-value as rough."
+  )
+}

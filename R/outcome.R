@@ -1,0 +1,131 @@
+# Reading and checking the outcome.
+
+#' An outcome column as a double vector
+#' @param column A column that `plain_column()` has cleaned.
+#' @param name Its name.
+#' @noRd
+numeric_outcome <- function(column, name) {
+  if (NCOL(column) != 1L) {
+    abort(
+      "outcome", "The outcome ", enumerate(name), " has ", NCOL(column),
+      " columns, but must have one. `mar_screen()` tests several outcomes; ",
+      "for successes out of trials, use the proportion with `quasibinomial`."
+    )
+  }
+  if (is.character(column)) {
+    abort_text_outcome(column, name, "is text")
+  }
+  if (!is.factor(column)) {
+    return(as.double(unclass(column)))
+  }
+  used <- levels(column)[tabulate(column, nlevels(column)) > 0L]
+  if (length(used) > 2L) {
+    abort_text_outcome(used, name, "is a factor with more than two levels")
+  }
+  if (anyNA(used) || any(is_blank(used))) {
+    abort_text_outcome(used, name, "is a factor with a blank level")
+  }
+  match(levels(column), used)[column] - 1
+}
+
+abort_text_outcome <- function(values, name, what) {
+  values <- unique(values[!is.na(values)])
+  # The values that stopped a reader from seeing numbers come first.
+  numeric <- grepl("^ *-?[0-9]+([.][0-9]+)? *$", values, useBytes = TRUE)
+  abort(
+    "outcome", "The outcome ", enumerate(name), " ", what, ", with values ",
+    "such as ", enumerate(values[order(numeric)], "\""), ". It must be ",
+    "numeric, logical or a factor with two levels, with NA where it is ",
+    "missing. Read it in as numbers, as with `read.csv(na.strings = c(\"\", ",
+    "\".\", \"n/a\"), dec = \",\")`, or convert it with `type.convert()`."
+  )
+}
+
+#' Check that an outcome can be tested
+#' @param y A double vector, and `name` its name.
+#' @return Its `core_profile()`.
+#' @noRd
+check_outcome <- function(y, name) {
+  if (length(y) == 0L) {
+    abort("no_rows", "There are no rows to test.")
+  }
+  profile <- core_profile(y)
+  if (profile[[1L]] == 0) {
+    abort("all_missing", all_missing_message(name))
+  }
+  extremes <- profile[2:3]
+  if (any(is.infinite(extremes))) {
+    abort_infinite(name, sum(is.infinite(y)))
+  }
+  if (any(extremes %in% missing_value_codes)) {
+    warn_about_codes(y, name)
+  }
+  if (profile[[1L]] == length(y)) {
+    abort("none_missing", none_missing_message(name))
+  }
+  if (!has_usable_spread(profile[[2L]], profile[[3L]])) {
+    abort_spread(extremes, name)
+  }
+  profile
+}
+
+all_missing_message <- function(name) {
+  paste0(
+    "Every value of `", name, "` is missing in the rows used. The test needs ",
+    "some to be recorded."
+  )
+}
+
+none_missing_message <- function(name) {
+  paste0(
+    "No value of `", name, "` is missing in the rows used, so there is ",
+    "nothing to test. Missing outcomes must be present in the data, as NA."
+  )
+}
+
+# Beyond these limits the variance of the score leaves the range of a double.
+has_usable_spread <- function(smallest, largest) {
+  largest - smallest > 1e-130 & largest - smallest < 1e130
+}
+
+abort_spread <- function(extremes, name) {
+  if (extremes[[1L]] == extremes[[2L]]) {
+    abort(
+      "perfect_fit", "Every recorded value of ", enumerate(name), " is the ",
+      "same, so any model is a perfect fit and there is no variation to test."
+    )
+  }
+  abort(
+    "range", "The values of ", enumerate(name), " are too large or too small ",
+    "to compute with. Rescale them."
+  )
+}
+
+missing_value_codes <- local({
+  ones <- (10^(2:8) - 1) / 9
+  codes <- c(outer(ones, 7:9), outer(9 * ones, 1:2, "-"))
+  c(-codes, codes, -(7:9))
+})
+
+#' Warn if a missing-value code occurs often, and far from the other values
+#' @param y A numeric vector, and `name` its name.
+#' @noRd
+warn_about_codes <- function(y, name) {
+  y <- y[is.finite(y)]
+  is_code <- y %in% missing_value_codes
+  rest <- y[!is_code]
+  if (length(rest) < 2L) {
+    return(invisible())
+  }
+  codes <- y[is_code]
+  gap <- pmax(codes - max(rest), min(rest) - codes)
+  codes <- codes[gap > 2 * stats::sd(rest)]
+  if (length(codes) >= 3L) {
+    warn(
+      "missing_code", enumerate(name), " is ", enumerate(unique(codes), ""),
+      " in ", count_of(length(codes), "row"), ", far from its other values. ",
+      "If that is a missing-value code, replace it with NA: it has been ",
+      "taken as a recorded value."
+    )
+  }
+}

@@ -1,0 +1,100 @@
+# A problem is one test, ready for the core. It is a list of:
+#   y, name                 the outcome (double, NA where missing) and its name
+#   outcome_x, propensity_x, dispersion_x
+#                           designs: double matrices, or lists of their columns
+#   outcome_offset, propensity_offset, dispersion_offset
+#                           double vectors or NULL
+#   family                  a family list (family.R)
+#   start, mean, log_density
+#                           the user's parameters and functions of them, or NULL
+#   weights, cluster, survey
+#                           how the rows were sampled (sampling.R), or NULL
+#   method, link, control   as in mar_score_test()
+#   covariates              the columns behind the designs, for messages
+
+#' Run the core on a problem, and word its failure if it fails
+#' @param rows Whether to return the fitted quantities of each row too.
+#' @return The core's list. Its `scores` and `variances` are those of the
+#'   propensity part and the outcome part, and `variance` that of their sum.
+#' @noRd
+solve_problem <- function(problem, rows = FALSE) {
+  sampled <- has_sampling_design(problem)
+  fit <- core_score_test(problem, if (rows) 2L else as.integer(sampled))
+  if (fit$status != "ok") {
+    abort_failure(fit, problem)
+  }
+  if (!sampled) {
+    fit$variance <- sum(fit$variances)
+    return(fit)
+  }
+  informative <- fit$variances > 0
+  covariance <- total_covariance(fit$terms, problem) * tcrossprod(informative)
+  # Below this, the clusters' totals are what rounding leaves of zero.
+  least <- 1e-20 * sum(crossprod(fit$terms) * diag(informative))
+  fit$variances <- diag(covariance)
+  fit$variance <- sum(covariance)
+  if (!isTRUE(fit$variance > least)) {
+    abort(
+      "no_information", "The score does not vary between the sampled units, ",
+      "so its variance cannot be estimated. Check `cluster` or the design."
+    )
+  }
+  fit
+}
+
+#' Test a problem
+#' @param profile The outcome's `core_profile()`.
+#' @param alternative A string, as in `mar_score_test()`.
+#' @return The list that `mar_score_fit()` documents.
+#' @noRd
+test_problem <- function(problem, profile, alternative) {
+  fit <- solve_problem(problem)
+  n <- length(problem$y)
+  n_missing <- n - as.integer(profile[[1L]])
+  warn_about_fit(fit, problem, n, n_missing)
+  score <- sum(fit$scores)
+  z <- score / sqrt(fit$variance)
+  df <- if (is.null(problem$survey)) Inf else problem$survey$df
+  list(
+    statistic = c(z = z),
+    p.value = p_value(z, alternative, df),
+    score = score,
+    variance = fit$variance,
+    n = n,
+    n_missing = n_missing,
+    outcome_fit = list(
+      coefficients = fit$outcome_coefficients,
+      dispersion = fit$dispersion,
+      dispersion_coefficients = fit$dispersion_coefficients,
+      size = fit$size
+    ),
+    propensity_fit = list(coefficients = fit$propensity_coefficients)
+  )
+}
+
+#' @param z Statistics whose null law is t on `df` degrees of freedom.
+#' @noRd
+p_value <- function(z, alternative, df = Inf) {
+  switch(alternative,
+    two.sided = 2 * stats::pt(-abs(z), df),
+    less = stats::pt(z, df),
+    greater = stats::pt(-z, df)
+  )
+}
+
+#' Name the coefficients of a `test_problem()` after the problem's columns
+#' @noRd
+name_coefficients <- function(result, problem) {
+  names(result$propensity_fit$coefficients) <-
+    column_names(problem$propensity_x)
+  names(result$outcome_fit$coefficients) <- if (is.null(problem$start)) {
+    column_names(problem$outcome_x)
+  } else {
+    names(problem$start)
+  }
+  if (!is.null(problem$dispersion_x)) {
+    names(result$outcome_fit$dispersion_coefficients) <-
+      column_names(problem$dispersion_x)
+  }
+  result
+}
