@@ -1,0 +1,46 @@
+trial <- simulate_trial()
+
+test_that("a transformation may not turn a recorded outcome into NA or Inf", {
+  negative <- sum(trial$y < 0, na.rm = TRUE)
+  expect_marscore_error(
+    mar_score_test(log(y) ~ age + base, trial), "transformation",
+    paste(negative, "rows")
+  )
+  for (formula in c(
+    log(pmax(y, 0)) ~ age, ifelse(y > 2, NA, y) ~ age, log(trial$y) ~ age,
+    cut(y, c(-1, 0, 1)) ~ age
+  )) {
+    expect_marscore_error(mar_score_test(formula, trial), "transformation")
+  }
+  trial$text <- replace(as.character(trial$y), 1, "n/a")
+  expect_marscore_error(
+    mar_score_test(as.numeric(text) ~ age, trial), "transformation", "1 row"
+  )
+})
+
+test_that("rows outside the subset are not held against a transformation", {
+  kept <- is.na(trial$y) | trial$y > 0
+  expect_identical(
+    z_of(mar_score_test(log(y) ~ age + base, trial, ~age, subset = kept)),
+    trial_z(transform(trial[kept, ], y = log(y)))
+  )
+})
+
+test_that("the outcome cannot be a covariate", {
+  refuses <- function(pattern, ...) {
+    expect_marscore_error(mar_score_test(...), "outcome_as_covariate", pattern)
+  }
+  refuses("in `propensity`", y ~ age, trial, ~ age + y)
+  refuses("in `propensity`", exp(y) ~ age, trial, ~ is.na(y))
+  refuses("in `propensity`", I(y - base) ~ age, trial, ~y)
+  refuses("in `dispersion`", y ~ age, trial, dispersion = ~ I(y^2))
+  refuses("both sides", y ~ age + offset(y), trial)
+  refuses("both sides", y ~ a * y, trial, start = c(a = 1))
+})
+
+test_that("a change from baseline may be adjusted for the baseline", {
+  expect_identical(
+    z_of(mar_score_test(I(y - base) ~ age + base, trial, ~age)),
+    trial_z(transform(trial, y = y - base))
+  )
+})
