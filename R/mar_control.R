@@ -19,33 +19,31 @@
 mar_control <- function(tolerance = 1e-10, max_iterations = 100,
                         rank_tolerance = 1e-9, max_columns = 2000,
                         instructions = c("auto", "baseline", "avx2"), ...) {
-  # Checking the defaults would cost as much as a small fit.
-  if (nargs() == 0L) {
-    instructions <- "auto"
-  } else {
-    check_no_dots(...)
-    check_number(tolerance, "tolerance", above = 0, below = 0.01)
-    check_count(max_iterations, "max_iterations")
-    check_number(rank_tolerance, "rank_tolerance", above = 0, below = 0.01)
-    check_count(max_columns, "max_columns")
-    instructions <- match_choice(
-      instructions, "instructions", c("auto", "baseline", "avx2")
-    )
-    if (instructions == "avx2" && !core_has_avx2()) {
-      abort(
-        "argument", "`instructions = \"avx2\"` is not available on this ",
-        "machine. Use \"auto\"."
-      )
-    }
-  }
-  control <- list(
-    tolerance = tolerance, max_iterations = max_iterations,
-    rank_tolerance = rank_tolerance, max_columns = max_columns,
-    instructions = instructions
+  check_no_dots(...)
+  check_number(tolerance, "tolerance", above = 0, below = 0.01)
+  check_count(max_iterations, "max_iterations")
+  check_number(rank_tolerance, "rank_tolerance", above = 0, below = 0.01)
+  check_count(max_columns, "max_columns")
+  instructions <- match_choice(
+    instructions, "instructions", c("auto", "baseline", "avx2")
   )
-  class(control) <- "mar_control"
-  control
+  if (instructions == "avx2" && !core_has_avx2()) {
+    abort(
+      "argument", "`instructions = \"avx2\"` is not available on this ",
+      "machine. Use \"auto\"."
+    )
+  }
+  structure(
+    list(
+      tolerance = tolerance, max_iterations = max_iterations,
+      rank_tolerance = rank_tolerance, max_columns = max_columns,
+      instructions = instructions
+    ),
+    class = "mar_control"
+  )
 }
+
+default_control <- mar_control()
 
 #' @param control A `mar_control`, or a list of arguments for one.
 #' @noRd

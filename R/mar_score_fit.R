@@ -26,7 +26,9 @@ mar_score_fit <- function(y, outcome_x, propensity_x = outcome_x,
                           alternative = c("two.sided", "less", "greater"),
                           weights = NULL, cluster = NULL,
                           control = mar_control(), ...) {
-  check_no_dots(...)
+  if (...length() > 0L) {
+    check_no_dots(...)
+  }
   if (missing(y) || missing(outcome_x)) {
     abort("argument", "`y` and `outcome_x` are both needed.")
   }
@@ -36,8 +38,10 @@ mar_score_fit <- function(y, outcome_x, propensity_x = outcome_x,
     y <- numeric_outcome(y, "y")
   }
   n <- length(y)
-  family <- with_dispersion(as_family(family, parent.frame()), dispersion)
-  alternative <- match_choice(alternative, "alternative", alternatives)
+  # Defaults go unchecked, since that would take as long as a small fit.
+  if (!is.null(family) || !is.null(dispersion)) {
+    family <- with_dispersion(as_family(family, parent.frame()), dispersion)
+  }
   problem <- list(
     y = y, name = "y",
     outcome_x = checked_matrix(outcome_x, "outcome_x", n),
@@ -45,10 +49,20 @@ mar_score_fit <- function(y, outcome_x, propensity_x = outcome_x,
     dispersion_x = if (!is.null(dispersion) && is.na(family$dispersion)) {
       checked_matrix(dispersion, "dispersion", n)
     },
-    method = settle_method(method, family),
-    link = settle_link(link),
-    control = as_control(control)
+    method = if (missing(method) && is.null(family)) {
+      "S2"
+    } else {
+      settle_method(method, family)
+    },
+    link = if (missing(link)) "logit" else settle_link(link),
+    control = if (missing(control)) default_control else as_control(control),
+    family = family
   )
+  alternative <- if (missing(alternative)) {
+    "two.sided"
+  } else {
+    match_choice(alternative, "alternative", alternatives)
+  }
   if (!is.null(weights) || !is.null(cluster)) {
     problem <- with_sampling(problem, plain_column(weights), cluster)
   }
@@ -59,13 +73,13 @@ mar_score_fit <- function(y, outcome_x, propensity_x = outcome_x,
       problem, density_callbacks(family$user, problem$y, problem$outcome_x)
     )
   }
-  name_coefficients(test_problem(problem, profile, alternative), problem)
+  test_problem(problem, profile, alternative)
 }
 
 #' @param x The value of the argument `name`, which must have `n` rows.
 #' @noRd
 checked_matrix <- function(x, name, n) {
-  if (!is.matrix(x) || !(is.numeric(x) || is.logical(x)) || nrow(x) != n) {
+  if (!is.matrix(x) || !(is.numeric(x) || is.logical(x)) || dim(x)[[1L]] != n) {
     abort(
       "argument", "`", name, "` must be a numeric matrix with ",
       count_of(n, "row"), ", one for each value of `y`."

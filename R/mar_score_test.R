@@ -160,9 +160,7 @@ mar_score_test <- function(formula, data, propensity = NULL,
     model$frame$sampling, if (is_survey_design(data)) data, rows
   )
   problem <- model_problem(model)
-  result <- name_coefficients(
-    test_problem(problem, profile, alternative), problem
-  )
+  result <- test_problem(problem, profile, alternative)
   model$source <- source
   as_htest(result, storable_model(model), alternative, arguments$subset)
 }

@@ -53,18 +53,19 @@ check_outcome <- function(y, name) {
   if (profile[[1L]] == 0) {
     abort("all_missing", all_missing_message(name))
   }
-  extremes <- profile[2:3]
-  if (any(is.infinite(extremes))) {
+  smallest <- profile[[2L]]
+  largest <- profile[[3L]]
+  if (smallest == -Inf || largest == Inf) {
     abort_infinite(name, sum(is.infinite(y)))
   }
-  if (any(extremes %in% missing_value_codes)) {
+  if (may_be_code(smallest) || may_be_code(largest)) {
     warn_about_codes(y, name)
   }
   if (profile[[1L]] == length(y)) {
     abort("none_missing", none_missing_message(name))
   }
-  if (!has_usable_spread(profile[[2L]], profile[[3L]])) {
-    abort_spread(extremes, name)
+  if (!has_usable_spread(smallest, largest)) {
+    abort_spread(smallest == largest, name)
   }
   profile
 }
@@ -88,8 +89,8 @@ has_usable_spread <- function(smallest, largest) {
   largest - smallest > 1e-130 & largest - smallest < 1e130
 }
 
-abort_spread <- function(extremes, name) {
-  if (extremes[[1L]] == extremes[[2L]]) {
+abort_spread <- function(constant, name) {
+  if (constant) {
     abort(
       "perfect_fit", "Every recorded value of ", enumerate(name), " is the ",
       "same, so any model is a perfect fit and there is no variation to test."
@@ -106,6 +107,11 @@ missing_value_codes <- local({
   codes <- c(outer(ones, 7:9), outer(9 * ones, 1:2, "-"))
   c(-codes, codes, -(7:9))
 })
+
+# A quick screen of an extreme value, so that most outcomes need no pass.
+may_be_code <- function(value) {
+  value == trunc(value) && any(missing_value_codes == value)
+}
 
 #' Warn if a missing-value code occurs often, and far from the other values
 #' @param y A numeric vector, and `name` its name.

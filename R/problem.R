@@ -55,6 +55,18 @@ test_problem <- function(problem, profile, alternative) {
   score <- sum(fit$scores)
   z <- score / sqrt(fit$variance)
   df <- if (is.null(problem$survey)) Inf else problem$survey$df
+  outcome <- fit$outcome_coefficients
+  names(outcome) <- if (is.null(problem$start)) {
+    column_names(problem$outcome_x)
+  } else {
+    names(problem$start)
+  }
+  propensity <- fit$propensity_coefficients
+  names(propensity) <- column_names(problem$propensity_x)
+  log_variance <- fit$dispersion_coefficients
+  if (!is.null(log_variance)) {
+    names(log_variance) <- column_names(problem$dispersion_x)
+  }
   list(
     statistic = c(z = z),
     p.value = p_value(z, alternative, df),
@@ -63,38 +75,20 @@ test_problem <- function(problem, profile, alternative) {
     n = n,
     n_missing = n_missing,
     outcome_fit = list(
-      coefficients = fit$outcome_coefficients,
-      dispersion = fit$dispersion,
-      dispersion_coefficients = fit$dispersion_coefficients,
-      size = fit$size
+      coefficients = outcome, dispersion = fit$dispersion,
+      dispersion_coefficients = log_variance, size = fit$size
     ),
-    propensity_fit = list(coefficients = fit$propensity_coefficients)
+    propensity_fit = list(coefficients = propensity)
   )
 }
 
 #' @param z Statistics whose null law is t on `df` degrees of freedom.
+#' @importFrom stats pt
 #' @noRd
 p_value <- function(z, alternative, df = Inf) {
   switch(alternative,
-    two.sided = 2 * stats::pt(-abs(z), df),
-    less = stats::pt(z, df),
-    greater = stats::pt(-z, df)
+    two.sided = 2 * pt(-abs(z), df),
+    less = pt(z, df),
+    greater = pt(-z, df)
   )
-}
-
-#' Name the coefficients of a `test_problem()` after the problem's columns
-#' @noRd
-name_coefficients <- function(result, problem) {
-  names(result$propensity_fit$coefficients) <-
-    column_names(problem$propensity_x)
-  names(result$outcome_fit$coefficients) <- if (is.null(problem$start)) {
-    column_names(problem$outcome_x)
-  } else {
-    names(problem$start)
-  }
-  if (!is.null(problem$dispersion_x)) {
-    names(result$outcome_fit$dispersion_coefficients) <-
-      column_names(problem$dispersion_x)
-  }
-  result
 }

@@ -150,7 +150,9 @@ Rcpp::List core_basis(SEXP x, SEXP weights, SEXP control) {
   const marscore::Design design = marscore::as_design(x, R_NilValue, n);
   try {
     const marscore::Basis basis(
-        design, n, marscore::weighting_by(marscore::doubles(weights, n)),
+        design,
+        marscore::weighting_by(n, marscore::doubles(weights, n),
+                               *settings.kernels),
         marscore::Stage::kScore, settings);
     Eigen::MatrixXd to_design(design.columns.size(), basis.rank());
     for (Index j = 0; j < basis.rank(); ++j) {

@@ -25,7 +25,7 @@ class Basis {
 
   // The span is judged on the rows with positive weight. `stage` labels the
   // Failure thrown if the design is not finite.
-  Basis(const Design& design, Index n, const Weighting& weighting, Stage stage,
+  Basis(const Design& design, const Weighting& weighting, Stage stage,
         const Control& control)
       : kernels_(control.kernels),
         unused_(VectorXd::Constant(static_cast<Index>(design.columns.size()),
@@ -34,26 +34,27 @@ class Basis {
     columns_.push_back(kOnes);
     for (Index j = 0; j < unused_.size(); ++j) {
       const double* values = design.columns[j];
-      if (!is_constant(values, n)) {
-        columns_.push_back(standardise(values, j, n));
+      if (!is_constant(values, weighting.n)) {
+        columns_.push_back(standardise(values, j, weighting.n));
       } else if (!has_constant() && values[0] != 0) {
         ones_ = VectorXd::Unit(unused_.size(), j) / values[0];
         unused_[j] = 0;
       }
     }
     std::vector<StandardColumn> candidates = columns_;
-    condition(n, weighting, stage, control);
+    condition(weighting, stage, control);
     if (!has_constant()) {
       // Centring would change the span, so start again without it.
       columns_.assign(candidates.begin() + 1, candidates.end());
       for (StandardColumn& column : columns_) column.centre = 0;
-      condition(n, weighting, stage, control);
+      condition(weighting, stage, control);
     }
     for (const StandardColumn& column : columns_) {
       if (column.values != nullptr) unused_[column.source] = 0;
     }
   }
 
+  const Kernels& kernels() const { return *kernels_; }
   Index rank() const { return static_cast<Index>(columns_.size()); }
   // If the span holds a constant, the first basis vector is all ones.
   bool has_constant() const { return ones_.size() > 0; }
@@ -70,13 +71,7 @@ class Basis {
   // `panel` must have room for rank() columns.
   void load(Rows rows, Panel& panel) const {
     load_columns(columns_, rows, *kernels_, panel);
-    // The transform is upper triangular, so it works in place from the right.
-    for (Index j = transform_.cols() - 1; j >= 0; --j) {
-      double* column = panel.column(j);
-      kernels_->standardise(column, rows.padded, 0, transform_(j, j), column);
-      kernels_->add_product(panel.column(0), rows.padded, static_cast<int>(j),
-                            transform_.col(j).data(), column);
-    }
+    panel.transform(transform_);
   }
 
   // Writes the whole basis as an n-row matrix.
@@ -123,17 +118,17 @@ class Basis {
     return constant;
   }
 
-  void condition(Index n, const Weighting& weighting, Stage stage,
+  void condition(const Weighting& weighting, Stage stage,
                  const Control& control) {
     transform_.resize(0, 0);
     magnification_ = 1;
     reduced_ = false;
-    accumulate(n, weighting, control);
+    accumulate(weighting, control);
     if (!gram_.diagonal().allFinite()) throw Failure{Status::kNotFinite, stage};
     if (well_conditioned()) return;
 
     RankFinding found =
-        find_rank(columns_, triangular_factor(columns_, n, weighting, control),
+        find_rank(columns_, triangular_factor(columns_, weighting, control),
                   control.rank_tolerance);
     columns_ = std::move(found.kept);
     reduced_ = !found.dropped.empty();
@@ -150,36 +145,34 @@ class Basis {
           std::max(magnification_,
                    found.inverse_factor.col(j).cwiseAbs().dot(found.norms));
     }
-    accumulate(n, weighting, control);
+    accumulate(weighting, control);
   }
 
-  void accumulate(Index n, const Weighting& weighting, const Control& control) {
+  void accumulate(const Weighting& weighting, const Control& control) {
     gram_.setZero(rank(), rank());
     cross_.setZero(rank());
     Panel panel(rank(), *kernels_);
     Values weight;
     Values response;
-    for_each_block(n, control, [&](Rows rows) {
-      weighting(rows, weight, response);
+    const auto add = [&](Rows rows) {
+      weighting.supply(rows, weight, response);
       load(rows, panel);
       panel.add_gram(weight, gram_);
       response *= weight;
       panel.add_cross(response, cross_);
-    });
+    };
+    for_each_block(weighting.n, control, add, weighting.thinning);
     factor_ = Cholesky(gram_);
   }
 
   bool well_conditioned() const {
-    if (!factor_.complete()) return false;
+    const VectorXd inflation = factor_.inflation();
     for (Index j = 0; j < rank(); ++j) {
-      const double inflation =
-          gram_(j, j) *
-          factor_.forward(VectorXd::Unit(rank(), j)).squaredNorm();
       // A column that varies only in its last bits is for find_rank() to judge.
-      const double rounding = 32 * kEpsilon * columns_[j].centre;
-      if (inflation > kMaxInflation ||
-          gram_(j, j) <=
-              inflation * gram_(0, 0) * square(rounding * columns_[j].scale)) {
+      const double rounding =
+          32 * kEpsilon * columns_[j].centre * columns_[j].scale;
+      if (inflation[j] > kMaxInflation ||
+          gram_(j, j) <= inflation[j] * gram_(0, 0) * square(rounding)) {
         return false;
       }
     }
@@ -217,13 +210,16 @@ class Basis {
   bool reduced_ = false;
 };
 
-// The weighting that takes every row, or those with a positive `weights`.
-inline Weighting weighting_by(const double* weights) {
-  return [weights](Rows rows, Values& weight, Values& response) {
-    read(weights, rows, 1, weight);
+// The weighting that takes all n rows, with `weights` unless that is null.
+inline Weighting weighting_by(Index n, const double* weights,
+                              const Kernels& kernels) {
+  const auto supply = [=, &kernels](Rows rows, Values& weight,
+                                    Values& response) {
+    read(weights, rows, 1, kernels, weight);
     weight.tail(rows.padded - rows.count) = 0;
-    response.setZero(rows.padded);
+    fill(0, rows, kernels, response);
   };
+  return {n, supply};
 }
 
 // eta = offset + basis * coefficients
@@ -235,7 +231,7 @@ struct Predictor {
   // Leaves the block of the basis in `panel`.
   void evaluate(Rows rows, Panel& panel, Values& eta) const {
     basis.load(rows, panel);
-    read(offset, rows, 0, eta);
+    read(offset, rows, 0, basis.kernels(), eta);
     panel.add_product(coefficients, eta);
   }
 };

@@ -28,7 +28,7 @@ struct Control {
   double tolerance;
   double rank_tolerance;
   int max_iterations;
-  void (*poll)();  // called during every pass; throws to abandon the work
+  void (*poll)();  // called during long work; throws to abandon it
 };
 
 // The columns of a design, and its offset (or null). The caller owns them.
@@ -51,6 +51,7 @@ struct Rows {
   Index first;
   int count;
   int padded;
+  bool followed;  // by a whole block, which will be read next
 };
 
 // One value for each row of a block, on the stack.
@@ -63,17 +64,24 @@ void for_each_block(Index n, const Control& control, Visit visit,
                     Index thinning = 1) {
   Index visited = 0;
   for (Index first = 0; first < n; first += thinning * kBlockRows) {
-    if (visited++ % 32 == 0) control.poll();
+    if (++visited % 16 == 0) control.poll();
     const int count = static_cast<int>(std::min<Index>(kBlockRows, n - first));
     const int padded = (count + kRowMultiple - 1) / kRowMultiple * kRowMultiple;
-    visit(Rows{first, count, padded});
+    const bool followed = thinning == 1 && n - first >= Index{2} * kBlockRows;
+    visit(Rows{first, count, padded, followed});
   }
 }
 
+inline void fill(double value, Rows rows, const Kernels& kernels, Values& out) {
+  out.resize(rows.padded);
+  kernels.fill(value, rows.padded, out.data());
+}
+
 // Reads a block of `from`, or `otherwise` in every row if `from` is null.
-inline void read(const double* from, Rows rows, double otherwise, Values& out) {
+inline void read(const double* from, Rows rows, double otherwise,
+                 const Kernels& kernels, Values& out) {
   if (from == nullptr) {
-    out.setConstant(rows.padded, otherwise);
+    fill(otherwise, rows, kernels, out);
     return;
   }
   out.resize(rows.padded);
@@ -98,11 +106,17 @@ struct Sample {
 
   void load(Rows rows, double shift, const Kernels& kernels,
             SampleBlock& out) const {
-    read(weights, rows, 1, out.weight);
-    out.weight.tail(rows.padded - rows.count) = 0;
-    read(y, rows, 0, out.y);
+    read(weights, rows, 1, kernels, out.weight);
+    const double* values = y + rows.first;
+    if (rows.count < rows.padded) {
+      out.weight.tail(rows.padded - rows.count) = 0;
+      read(y, rows, 0, kernels, out.y);
+      values = out.y.data();
+    }
+    out.y.resize(rows.padded);
     out.recorded.resize(rows.padded);
-    kernels.split(out.y.data(), rows.padded, shift, out.recorded.data());
+    kernels.split(values, rows.padded, shift, out.recorded.data(),
+                  out.y.data());
   }
 };
 
@@ -115,26 +129,42 @@ class Panel {
     std::size_t space = storage_.size() * sizeof(double);
     data_ = static_cast<double*>(
         std::align(kLineDoubles * sizeof(double), 0, start, space));
+    upcoming_.reserve(capacity);
   }
   Panel(const Panel&) = delete;
   Panel& operator=(const Panel&) = delete;
 
+  // Makes ready for a new block.
   void reshape(int rows, Index columns) {
-    rows_ = rows;
-    columns_ = static_cast<int>(columns);
+    view_ = {data_, rows, static_cast<int>(columns), &lookahead_};
+    upcoming_.clear();
+    lookahead_ = {};
   }
   double* column(Index j) { return data_ + j * kPanelStride; }
+  // Names a column of the next block, to be prefetched.
+  void expect(const double* column) {
+    upcoming_.push_back(column);
+    lookahead_ = {upcoming_.data(), static_cast<int>(upcoming_.size())};
+  }
 
   void add_product(const VectorXd& coefficients, Values& out) const {
-    kernels_->add_product(data_, rows_, columns_, coefficients.data(),
-                          out.data());
+    kernels_->add_product(view_, coefficients.data(), out.data());
   }
   void add_cross(const Values& values, VectorXd& out) const {
-    kernels_->add_cross(data_, rows_, columns_, values.data(), out.data());
+    kernels_->add_cross(view_, values.data(), out.data());
   }
   // Only the lower triangle of the result is meaningful.
   void add_gram(const Values& weights, MatrixXd& out) const {
-    kernels_->add_gram(data_, rows_, columns_, weights.data(), out.data());
+    kernels_->add_gram(view_, weights.data(), out.data());
+  }
+  // Multiplies by an upper triangular matrix, in place from the right.
+  void transform(const MatrixXd& upper) {
+    PanelView earlier = view_;
+    for (Index j = upper.cols() - 1; j >= 0; --j) {
+      earlier.columns = static_cast<int>(j);
+      kernels_->standardise(column(j), view_.rows, 0, upper(j, j), column(j));
+      kernels_->add_product(earlier, upper.col(j).data(), column(j));
+    }
   }
 
  private:
@@ -142,8 +172,9 @@ class Panel {
   VectorXd storage_;
   const Kernels* kernels_;
   double* data_ = nullptr;
-  int rows_ = 0;
-  int columns_ = 0;
+  std::vector<const double*> upcoming_;
+  Lookahead lookahead_;
+  PanelView view_{};
 };
 
 }  // namespace marscore

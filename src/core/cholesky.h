@@ -38,6 +38,7 @@ class Cholesky {
   // L^-1 b and L'^-1 b. Columns that were set aside get zero.
   VectorXd forward(VectorXd b) const {
     for (Index j = 0; j < size(); ++j) {
+      if (b[j] == 0) continue;
       b[j] = lower_(j, j) > 0 ? b[j] / lower_(j, j) : 0;
       b.tail(size() - j - 1) -= b[j] * lower_.col(j).tail(size() - j - 1);
     }
@@ -51,6 +52,18 @@ class Cholesky {
     return b;
   }
   VectorXd solve(VectorXd b) const { return backward(forward(std::move(b))); }
+
+  // Each column's variance inflation factor; infinite if any was set aside.
+  VectorXd inflation() const {
+    VectorXd result = VectorXd::Constant(size(), kInfinity);
+    VectorXd work(size());
+    for (Index j = 0; complete_ && j < size(); ++j) {
+      work.setUnit(j);
+      work = forward(std::move(work));
+      result[j] = lower_.row(j).head(j + 1).squaredNorm() * work.squaredNorm();
+    }
+    return result;
+  }
 
  private:
   Index size() const { return lower_.rows(); }

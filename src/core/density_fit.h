@@ -169,7 +169,7 @@ class DensityFitter {
     VectorXd cross = VectorXd::Zero(basis.rank());
     for_each_block(vector.size(), problem_.control, [&](Rows rows) {
       problem_.sample.load(rows, 0, kernels, block);
-      read(vector.data(), rows, 0, values);
+      read(vector.data(), rows, 0, kernels, values);
       basis.load(rows, panel);
       panel.add_cross(values * block.weight * block.recorded, cross);
     });

@@ -117,10 +117,11 @@ Basis recorded_basis(const Design& design, double shift,
     weight = block.weight * block.recorded;
     out = response(block);
     if (design.offset == nullptr) return;
-    read(design.offset, rows, 0, offset);
+    read(design.offset, rows, 0, *problem.control.kernels, offset);
     out -= offset;
   };
-  return {design, problem.sample.n, weighting, problem.stage, problem.control};
+  return {
+      design, {problem.sample.n, weighting}, problem.stage, problem.control};
 }
 
 // The recorded rows must determine the fit of every row.
@@ -130,9 +131,10 @@ inline void check_estimable(const Basis& recorded, const Design& design,
     problem.fail(Status::kTooFewRows);
   }
   if (!recorded.reduced()) return;
-  const Basis all(design, problem.sample.n,
-                  weighting_by(problem.sample.weights), problem.stage,
-                  problem.control);
+  const Sample& sample = problem.sample;
+  const Basis all(design,
+                  weighting_by(sample.n, sample.weights, recorded.kernels()),
+                  problem.stage, problem.control);
   if (all.rank() <= recorded.rank()) return;
   const auto used = [](const Basis& basis) -> VectorXd {
     return basis.on_design(VectorXd::Zero(basis.rank()))

@@ -65,6 +65,13 @@ MARSCORE_TARGET inline OutcomeProfile profile(const double* y,
   return found;
 }
 
+MARSCORE_TARGET inline void fill(double value, int rows, double* out) {
+  for (int i = 0; i < rows; i += 2 * kLanes) {
+    store(out + i, broadcast(value));
+    store(out + i + kLanes, broadcast(value));
+  }
+}
+
 MARSCORE_TARGET inline void standardise(const double* in, int rows,
                                         double centre, double scale,
                                         double* out) {
@@ -76,115 +83,130 @@ MARSCORE_TARGET inline void standardise(const double* in, int rows,
   for (; i < rows; ++i) out[i] = (in[i] - centre) * scale;
 }
 
-MARSCORE_TARGET inline void split(double* y, int rows, double shift,
-                                  double* recorded) {
+MARSCORE_TARGET inline void split(const double* in, int rows, double shift,
+                                  double* recorded, double* y) {
   for (int i = 0; i < rows; i += kLanes) {
-    const Pack value = load(y + i);
+    const Pack value = load(in + i);
     store(recorded + i, choose(value <= HUGE_VAL, broadcast(1), Pack{}));
     store(y + i, choose(value <= HUGE_VAL, value - shift, Pack{}));
   }
 }
 
+// The next column to prefetch or, if none is left, one that is in cache.
+MARSCORE_INLINE const double* upcoming(const PanelView& panel) {
+  Lookahead& ahead = *panel.lookahead;
+  return ahead.remaining > 0 ? ahead.columns[--ahead.remaining] : panel.data;
+}
+
 template <int kColumns>
-MARSCORE_INLINE void add_product_strip(const double* panel, int rows,
+MARSCORE_INLINE void add_product_strip(const PanelView& panel, int first,
                                        const double* coefficients,
                                        double* out) {
+  const double* strip = column(panel.data, first);
+  const double* ahead = upcoming(panel);
+  const int rows = panel.rows;
   Pack factor[kColumns];
   MARSCORE_UNROLL
-  for (int j = 0; j < kColumns; ++j) factor[j] = broadcast(coefficients[j]);
+  for (int j = 0; j < kColumns; ++j) {
+    factor[j] = broadcast(coefficients[first + j]);
+  }
   for (int i = 0; i < rows; i += kLanes) {
+    __builtin_prefetch(ahead + i);
     Pack sum = load(out + i);
     MARSCORE_UNROLL
     for (int j = 0; j < kColumns; ++j) {
-      sum += factor[j] * load(column(panel, j) + i);
+      sum += factor[j] * load(column(strip, j) + i);
     }
     store(out + i, sum);
   }
 }
 
-// Adds to `out` the products of kLeft columns with kRight columns. The sums
-// stay in registers, and a small tile takes two packs of rows at a time so that
-// it does not wait on the latency of addition.
+MARSCORE_TARGET inline void add_product(const PanelView& panel,
+                                        const double* coefficients,
+                                        double* out) {
+  int j = 0;
+  for (; j + 4 <= panel.columns; j += 4) {
+    add_product_strip<4>(panel, j, coefficients, out);
+  }
+  const int left = panel.columns - j;
+  if (left == 3) add_product_strip<3>(panel, j, coefficients, out);
+  if (left == 2) add_product_strip<2>(panel, j, coefficients, out);
+  if (left == 1) add_product_strip<1>(panel, j, coefficients, out);
+}
+
+// Adds to `out` the products of kLeft columns of the panel, from `first`, with
+// kRight columns. The sums stay in registers, and a small tile takes two packs
+// of rows at a time so that it does not wait on the latency of addition.
 template <int kLeft, int kRight>
-MARSCORE_INLINE void add_tile(const double* left, const double* right, int rows,
-                              double* out, std::ptrdiff_t out_stride) {
+MARSCORE_INLINE void add_tile(const PanelView& panel, int first,
+                              const double* right, double* out) {
   constexpr int kDepth = kLeft * kRight <= 4 ? 2 : 1;
+  const double* left = column(panel.data, first);
+  const double* ahead = upcoming(panel);
+  const int rows = panel.rows;
   Pack sum[kDepth][kLeft][kRight] = {};
   for (int i = 0; i < rows; i += kDepth * kLanes) {
+    __builtin_prefetch(ahead + i);
     MARSCORE_UNROLL
     for (int depth = 0; depth < kDepth; ++depth) {
       const int row = i + depth * kLanes;
+      Pack factor[kRight];
+      MARSCORE_UNROLL
+      for (int r = 0; r < kRight; ++r) factor[r] = load(column(right, r) + row);
       MARSCORE_UNROLL
       for (int l = 0; l < kLeft; ++l) {
         const Pack value = load(column(left, l) + row);
         MARSCORE_UNROLL
-        for (int r = 0; r < kRight; ++r) {
-          sum[depth][l][r] += value * load(column(right, r) + row);
-        }
+        for (int r = 0; r < kRight; ++r) sum[depth][l][r] += value * factor[r];
       }
     }
   }
   MARSCORE_UNROLL
   for (int l = 0; l < kLeft; ++l) {
     MARSCORE_UNROLL
-    for (int r = 0; r < kRight; ++r) {
+    for (std::ptrdiff_t r = 0; r < kRight; ++r) {
       if (kDepth == 2) sum[0][l][r] += sum[kDepth - 1][l][r];
-      out[l + r * out_stride] += total(sum[0][l][r]);
+      out[first + l + r * panel.columns] += total(sum[0][l][r]);
     }
   }
 }
 
 template <int kRight>
-MARSCORE_INLINE void add_tiles(const double* panel, int rows, int columns,
-                               const double* right, double* out,
-                               std::ptrdiff_t out_stride) {
-  int j = 0;
-  for (; j + 4 <= columns; j += 4) {
-    add_tile<4, kRight>(column(panel, j), right, rows, out + j, out_stride);
+MARSCORE_INLINE void add_tiles(const PanelView& panel, int first,
+                               const double* right, double* out) {
+  int j = first;
+  for (; j + 4 <= panel.columns; j += 4) {
+    add_tile<4, kRight>(panel, j, right, out);
   }
-  const double* rest = column(panel, j);
-  const int left = columns - j;
-  if (left == 3) add_tile<3, kRight>(rest, right, rows, out + j, out_stride);
-  if (left == 2) add_tile<2, kRight>(rest, right, rows, out + j, out_stride);
-  if (left == 1) add_tile<1, kRight>(rest, right, rows, out + j, out_stride);
+  const int left = panel.columns - j;
+  if (left == 3) add_tile<3, kRight>(panel, j, right, out);
+  if (left == 2) add_tile<2, kRight>(panel, j, right, out);
+  if (left == 1) add_tile<1, kRight>(panel, j, right, out);
 }
 
-MARSCORE_TARGET inline void add_product(const double* panel, int rows,
-                                        int columns, const double* coefficients,
-                                        double* out) {
-  int j = 0;
-  for (; j + 4 <= columns; j += 4) {
-    add_product_strip<4>(column(panel, j), rows, coefficients + j, out);
-  }
-  const double* rest = column(panel, j);
-  const int left = columns - j;
-  if (left == 3) add_product_strip<3>(rest, rows, coefficients + j, out);
-  if (left == 2) add_product_strip<2>(rest, rows, coefficients + j, out);
-  if (left == 1) add_product_strip<1>(rest, rows, coefficients + j, out);
+MARSCORE_TARGET inline void add_cross(const PanelView& panel,
+                                      const double* values, double* out) {
+  add_tiles<1>(panel, 0, values, out);
 }
 
-MARSCORE_TARGET inline void add_cross(const double* panel, int rows,
-                                      int columns, const double* values,
-                                      double* out) {
-  add_tiles<1>(panel, rows, columns, values, out, 0);
-}
-
-MARSCORE_TARGET inline void add_gram(const double* panel, int rows, int columns,
+MARSCORE_TARGET inline void add_gram(const PanelView& panel,
                                      const double* weights, double* gram) {
   alignas(64) double weighted[3 * kPanelStride];
-  for (int j = 0; j < columns; j += 3) {
-    const double* strip = column(panel, j);
-    const int below = columns - j;
-    for (std::ptrdiff_t c = 0; c < 3 && c < below; ++c) {
+  const int rows = panel.rows;
+  for (int j = 0; j < panel.columns; j += 3) {
+    const double* strip = column(panel.data, j);
+    const int left = panel.columns - j;
+    for (std::ptrdiff_t c = 0; c < 3 && c < left; ++c) {
+      MARSCORE_UNROLL
       for (int i = 0; i < rows; i += kLanes) {
         const std::ptrdiff_t at = c * kPanelStride + i;
         store(weighted + at, load(weights + i) * load(strip + at));
       }
     }
-    double* corner = gram + static_cast<std::ptrdiff_t>(j) * (columns + 1);
-    if (below >= 3) add_tiles<3>(strip, rows, below, weighted, corner, columns);
-    if (below == 2) add_tile<2, 2>(strip, weighted, rows, corner, columns);
-    if (below == 1) add_tile<1, 1>(strip, weighted, rows, corner, columns);
+    double* out = gram + static_cast<std::ptrdiff_t>(j) * panel.columns;
+    if (left >= 3) add_tiles<3>(panel, j, weighted, out);
+    if (left == 2) add_tile<2, 2>(panel, j, weighted, out);
+    if (left == 1) add_tile<1, 1>(panel, j, weighted, out);
   }
 }
 
@@ -210,11 +232,10 @@ MARSCORE_INLINE Pack exp_negative(Pack x) {
 }
 
 // Works from t = exp(-|eta|), so that pi and 1 - pi both keep full precision.
-// The loop is cut in three because each part alone pipelines well.
-MARSCORE_TARGET inline double logistic(const double* eta,
-                                       const double* recorded,
-                                       const double* weights, int rows,
-                                       const LinkOutput& output) {
+// The loop is cut in two because each part alone pipelines well.
+MARSCORE_TARGET inline void logistic(const double* eta, const double* recorded,
+                                     const double* weights, int rows,
+                                     const LinkOutput& output) {
   const LinkOutput out = output;
   alignas(64) double odds[kBlockRows];
   for (int i = 0; i < rows; i += kLanes) {
@@ -233,23 +254,9 @@ MARSCORE_TARGET inline double logistic(const double* eta,
     store(out.weight + i, k * pi * rest);
     store(out.residual + i, k * choose(load(recorded + i) > 0.0, rest, -pi));
   }
-  Pack loss{};
-  for (int i = 0; i < rows; i += kLanes) {
-    // log(1 + t) = 2 atanh(s), where s = t / (2 + t) <= 1/3.
-    const Pack s = load(odds + i) / (2.0 + load(odds + i));
-    const Pack s2 = s * s;
-    const Pack s4 = s2 * s2;
-    const Pack low = (2.0 + s2 * (2. / 3)) + s4 * (2. / 5 + s2 * (2. / 7));
-    const Pack high =
-        (2. / 9 + s2 * (2. / 11)) + s4 * (2. / 13 + s2 * (2. / 15));
-    const Pack against = load(eta + i) * (1.0 - 2.0 * load(recorded + i));
-    loss += load(weights + i) * (s * (low + s4 * s4 * high) +
-                                 choose(against > 0.0, against, Pack{}));
-  }
-  return -total(loss);
 }
 
 #undef MARSCORE_INLINE
 
-constexpr Kernels kKernels{profile,   standardise, split,   add_product,
-                           add_cross, add_gram,    logistic};
+constexpr Kernels kKernels{profile,     fill,      standardise, split,
+                           add_product, add_cross, add_gram,    logistic};

@@ -30,27 +30,40 @@ struct LinkOutput {
   double* residual;     // k lambda (d - pi)
 };
 
-// `rows` is a multiple of kRowMultiple, except in profile and standardise.
+// The columns of the next block. Each product below takes some of them and
+// prefetches them as it computes, which hides most of the wait for memory.
+struct Lookahead {
+  const double* const* columns = nullptr;
+  int remaining = 0;
+};
+
+struct PanelView {
+  const double* data;
+  int rows;
+  int columns;
+  Lookahead* lookahead;
+};
+
+// Rows come in multiples of kRowMultiple, except in profile and standardise.
 struct Kernels {
   OutcomeProfile (*profile)(const double* y, std::ptrdiff_t rows);
+  void (*fill)(double value, int rows, double* out);
   // out = (in - centre) * scale
   void (*standardise)(const double* in, int rows, double centre, double scale,
                       double* out);
-  // Where y is NaN, recorded = y = 0. Elsewhere recorded = 1 and y -= shift.
-  void (*split)(double* y, int rows, double shift, double* recorded);
+  // Where `in` is NaN, recorded = y = 0. Elsewhere they are 1 and in - shift.
+  void (*split)(const double* in, int rows, double shift, double* recorded,
+                double* y);
   // out += panel * coefficients
-  void (*add_product)(const double* panel, int rows, int columns,
-                      const double* coefficients, double* out);
+  void (*add_product)(const PanelView& panel, const double* coefficients,
+                      double* out);
   // out += panel' * values
-  void (*add_cross)(const double* panel, int rows, int columns,
-                    const double* values, double* out);
+  void (*add_cross)(const PanelView& panel, const double* values, double* out);
   // gram += panel' diag(weights) panel. Only the lower triangle is meaningful.
-  void (*add_gram)(const double* panel, int rows, int columns,
-                   const double* weights, double* gram);
-  // The logit link. Returns the log-likelihood to a relative 1e-8, which is all
-  // that step control needs.
-  double (*logistic)(const double* eta, const double* recorded,
-                     const double* weights, int rows, const LinkOutput& out);
+  void (*add_gram)(const PanelView& panel, const double* weights, double* gram);
+  // The logit link
+  void (*logistic)(const double* eta, const double* recorded,
+                   const double* weights, int rows, const LinkOutput& out);
 };
 
 }  // namespace marscore

@@ -49,16 +49,17 @@ struct OutcomeModel {
   bool at_boundary = false;  // some fitted means tend to 0 or 1
 
   void load_row_variance(Rows rows, Values& out) const {
-    read(row_variance.size() > 0 ? row_variance.data() : nullptr, rows, 1, out);
+    read(row_variance.size() > 0 ? row_variance.data() : nullptr, rows, 1,
+         predictor.basis.kernels(), out);
   }
 
   // Leaves the block of the basis in `panel`.
   void evaluate(Rows rows, Panel& panel, OutcomeBlock& out) const {
     predictor.evaluate(rows, panel, out.mean);
     load_row_variance(rows, out.variance);
-    out.slope.setOnes(rows.padded);
+    fill(1, rows, predictor.basis.kernels(), out.slope);
     if (family.is_linear() && row_variance.size() == 0) {
-      out.leverage.setOnes(rows.padded);
+      fill(1, rows, predictor.basis.kernels(), out.leverage);
       return;
     }
     for (int i = 0; i < rows.padded; ++i) {

@@ -40,10 +40,21 @@ class PropensityFitter {
     model_.predictor.offset = design.offset;
   }
 
+  // The likelihood is concave, so a fit that converges is right however it got
+  // there. Most converge with no safeguard, and are spared the cost of one.
   PropensityModel fit() && {
+    const auto columns = static_cast<Index>(design_.columns.size());
+    if (sample_.n >= kThinning * 256 * (columns + 4)) {
+      model_.predictor.basis = basis_of(sample_, kThinning);
+      if (basis().has_constant() && !basis().reduced() && fit_boldly(true)) {
+        return std::move(model_);
+      }
+    }
     model_.predictor.basis = basis_of(sample_);
     if (!basis().has_constant()) fail(Status::kNoIntercept);
-    while (!maximise()) {
+    if (!fit_boldly(false)) {
+      while (!fit_carefully()) {
+      }
     }
     return std::move(model_);
   }
@@ -52,10 +63,13 @@ class PropensityFitter {
   // A first fit to one block in kThinning saves most of the full passes.
   static constexpr Index kThinning = 16;
 
+  // What a pass adds up, each including those before it.
+  enum class Need { kGradient, kInformation, kLikelihood };
+
   struct Pass {
-    double log_likelihood = 0;
     VectorXd gradient;
-    MatrixXd information;  // empty if it was not asked for
+    MatrixXd information;
+    double log_likelihood = 0;
   };
 
   const Basis& basis() const { return model_.predictor.basis; }
@@ -68,36 +82,52 @@ class PropensityFitter {
     return std::sqrt(quadratic_form(basis().gram(), step) / total_weight());
   }
 
+  // The error left after a step is about its size times the error in the
+  // information, which was formed `staleness` away. The second condition bounds
+  // the step of every single row, so that none can be on its way to infinity.
+  bool is_last_step(double size, double staleness) const {
+    return size * (size + staleness) < control_.tolerance &&
+           size * std::sqrt(static_cast<double>(sample_.n)) < 0.01;
+  }
+
   [[noreturn]] static void fail(Status status, VectorXd direction = {}) {
     throw Failure{status, Stage::kPropensity, std::move(direction)};
   }
 
-  Basis basis_of(const Sample& sample) {
-    const auto weighting = [&](Rows rows, Values& weight, Values& response) {
+  Basis basis_of(const Sample& sample, Index thinning = 1) {
+    const auto supply = [&](Rows rows, Values& weight, Values& response) {
       sample.load(rows, 0, *control_.kernels, block_);
       weight = block_.weight;
       response = block_.recorded;
     };
-    return {design_, sample.n, weighting, Stage::kPropensity, control_};
+    return {
+        design_, {sample.n, supply, thinning}, Stage::kPropensity, control_};
   }
 
-  double load(Rows rows) {
+  void load(Rows rows) {
     sample_.load(rows, 0, *control_.kernels, block_);
     model_.predictor.evaluate(rows, panel_, eta_);
-    return apply_link(model_.link, Information::kObserved, eta_, block_,
-                      *control_.kernels, fitted_);
+    apply_link(model_.link, Information::kObserved, eta_, block_,
+               *control_.kernels, fitted_);
   }
 
-  Pass run_pass(bool with_information, Index thinning = 1) {
+  Pass run_pass(Need need, Index thinning = 1) {
+    // A wide design takes long even if it has few blocks.
+    if (basis().rank() > 50) control_.poll();
     Pass pass;
     pass.gradient.setZero(basis().rank());
-    if (with_information) {
+    if (need >= Need::kInformation) {
       pass.information.setZero(basis().rank(), basis().rank());
     }
     const auto add = [&](Rows rows) {
-      pass.log_likelihood += load(rows);
+      load(rows);
       panel_.add_cross(fitted_.residual, pass.gradient);
-      if (with_information) panel_.add_gram(fitted_.weight, pass.information);
+      if (need >= Need::kInformation) {
+        panel_.add_gram(fitted_.weight, pass.information);
+      }
+      if (need == Need::kLikelihood) {
+        pass.log_likelihood += log_likelihood(model_.link, eta_, block_);
+      }
     };
     for_each_block(sample_.n, control_, add, thinning);
     return pass;
@@ -112,34 +142,82 @@ class PropensityFitter {
     }
   }
 
-  // Fits a thinned sample. If that goes badly, as when it happens to be
-  // separated, the flat start is kept.
-  void warm_up() {
-    for (int iteration = 0; iteration < 8; ++iteration) {
-      const Pass pass = run_pass(true, kThinning);
-      const VectorXd step = Cholesky(pass.information).solve(pass.gradient);
-      beta() += step;
-      if (size_of(step) < 0.05 && step.cwiseAbs().maxCoeff() < 0.5) return;
-    }
+  // Linear discriminant analysis, which the basis gives without a pass. With p
+  // the recorded share and R2 that of the regression of d, its log-odds are
+  // logit(p) + (fitted - p - R2 (1/2 - p)) / (p (1 - p) (1 - R2)).
+  void start_from_discriminant() {
+    const double p = recorded_share();
+    VectorXd fitted = basis().least_squares();
+    const double r2 =
+        (fitted.dot(basis().cross()) / total_weight() - p * p) / (p * (1 - p));
+    fitted[0] -= p + r2 * (0.5 - p);
+    const double nudge = 1e-3 * p * (1 - p);
+    const double slope = (rough_inverse(model_.link, p + nudge) -
+                          rough_inverse(model_.link, p - nudge)) /
+                         (2 * nudge);
     start_flat();
+    beta() += fitted * (slope / (1 - r2));
   }
 
-  // Newton's method with step halving; every link's likelihood is concave.
-  // Returns false if rows were moved to the limit and the fit must start again.
-  bool maximise() {
-    start_flat();
-    if (sample_.n >= 64 * kThinning * (basis().rank() + 16)) warm_up();
-    Pass pass = run_pass(true);
+  // Fits the thinned sample roughly, and takes one step on all rows with its
+  // information. Returns false at the first sign of trouble.
+  bool warm_up() {
+    for (int iteration = 0; iteration < 8; ++iteration) {
+      const Pass pass = run_pass(Need::kInformation, kThinning);
+      const Cholesky factor(pass.information);
+      const VectorXd step = factor.solve(pass.gradient);
+      if (!factor.complete() || !(size_of(step) < 5)) return false;
+      beta() += step;
+      if (size_of(step) < 0.05) {
+        beta() += factor.solve(run_pass(Need::kGradient).gradient) / kThinning;
+        return true;
+      }
+    }
+    return false;
+  }
+
+  // Full Newton steps, keeping the information while it is still accurate.
+  // Returns false at the first sign of trouble, which for a basis from the
+  // `thinned` sample includes being ill-conditioned on the whole.
+  bool fit_boldly(bool thinned) {
+    start_from_discriminant();
+    if (thinned && !warm_up()) return false;
     Cholesky factor;
-    double staleness = 0;  // how far beta has moved since `factor` was formed
-    for (int iteration = 0; iteration < control_.max_iterations; ++iteration) {
-      if (pass.information.size() > 0) {
+    double staleness = kInfinity;
+    double longest = 5;
+    for (int iteration = 0; iteration < std::min(control_.max_iterations, 12);
+         ++iteration) {
+      const bool renew = staleness > 3e-3;
+      Pass pass = run_pass(renew ? Need::kInformation : Need::kGradient);
+      if (renew) {
         factor = Cholesky(std::move(pass.information));
         staleness = 0;
+        if (!factor.complete() ||
+            (thinned && factor.inflation().maxCoeff() > 1e6)) {
+          return false;
+        }
       }
+      const VectorXd step = factor.solve(std::move(pass.gradient));
+      const double size = size_of(step);
+      if (!(size < longest)) return false;
+      beta() += step;
+      if (is_last_step(size, staleness)) return true;
+      staleness += size;
+      if (iteration > 0) longest = 0.75 * size;
+    }
+    return false;
+  }
+
+  // Newton's method with step halving, watching for separation. Returns false
+  // if rows were moved to the limit and the fit must start again.
+  bool fit_carefully() {
+    start_flat();
+    Pass pass = run_pass(Need::kLikelihood);
+    for (int iteration = 0; iteration < control_.max_iterations; ++iteration) {
+      check_complete_separation(pass.log_likelihood);
+      const Cholesky factor(std::move(pass.information));
       const VectorXd step = factor.solve(pass.gradient);
       const double size = size_of(step);
-      check_complete_separation(pass.log_likelihood);
       // Along a separating direction the likelihood flattens, while Newton's
       // steps stay long.
       const double flat = 1e-5 * recorded_share() * (1 - recorded_share());
@@ -147,25 +225,21 @@ class PropensityFitter {
           step.dot(pass.gradient) < flat * total_weight() * square(size)) {
         if (move_separated_rows_to_limit(step)) return false;
       }
-      // The error left after a step is about its size times the error in the
-      // information. The second condition bounds the step of every single row.
-      if (factor.complete() && size * (size + staleness) < control_.tolerance &&
-          size * std::sqrt(static_cast<double>(sample_.n)) < 0.01) {
+      if (factor.complete() && is_last_step(size, 0)) {
         beta() += step;
         return true;
       }
-      staleness += size;
-      pass = advance(step, pass.log_likelihood, staleness > 1e-3);
+      pass = advance(step, pass.log_likelihood);
     }
     fail(Status::kNotConverged);
   }
 
-  Pass advance(VectorXd step, double log_likelihood, bool with_information) {
+  Pass advance(VectorXd step, double to_beat) {
     const VectorXd origin = beta();
     for (int halving = 0; halving < 60; ++halving, step /= 2) {
       beta() = origin + step;
-      Pass pass = run_pass(with_information);
-      if (pass.log_likelihood >= log_likelihood * (1 + 1e-8)) return pass;
+      Pass pass = run_pass(Need::kLikelihood);
+      if (pass.log_likelihood >= to_beat * (1 + 1e-11)) return pass;
     }
     fail(Status::kNotConverged);
   }
@@ -198,7 +272,7 @@ class PropensityFitter {
       load(rows);
       move.setZero(rows.padded);
       panel_.add_product(step, move);
-      read(model_.predictor.offset, rows, 0, own_offset);
+      read(model_.predictor.offset, rows, 0, *control_.kernels, own_offset);
       for (int i = 0; i < rows.count; ++i) {
         const double miss = block_.recorded[i] - fitted_.probability[i];
         if (std::abs(miss) > 1e-3) {

@@ -32,68 +32,88 @@ inline double normal_density(double x) {
   return 0.39894228040143268 * std::exp(-0.5 * x * x);
 }
 
-// One of the two values of d: its log-probability, f over its probability, and
-// minus the second derivative of its log-probability.
+// One of the two values of d: its probability, f over that, and minus the
+// second derivative of its logarithm.
 struct LinkSide {
-  double log_probability;
+  double probability;
   double ratio;
   double information;
 };
 
 inline LinkSide probit_side(double eta) {
+  const double probability = normal_cdf(eta);
   if (eta > -35) {
-    const double probability = normal_cdf(eta);
     const double ratio = normal_density(eta) / probability;
-    return {std::log(probability), ratio, ratio * (ratio + eta)};
+    return {probability, ratio, ratio * (ratio + eta)};
   }
   // The cdf underflows, so use the continued fraction of Mills' ratio.
   const double excess = -1 / (eta + 2 / (eta + 3 / (eta + 4 / eta)));
-  const double ratio = excess - eta;
-  return {std::log(normal_density(0) / ratio) - 0.5 * eta * eta, ratio,
-          ratio * excess};
+  return {probability, excess - eta, (excess - eta) * excess};
 }
 
 inline LinkSide cloglog_side(double eta, bool recorded) {
   const double hazard = std::exp(std::clamp(eta, -700.0, 300.0));
-  if (!recorded) return {-hazard, hazard, hazard};
+  if (!recorded) return {std::exp(-hazard), hazard, hazard};
   const double ratio = hazard / std::expm1(hazard);
-  return {std::log(-std::expm1(-hazard)), ratio, ratio * (ratio + hazard - 1)};
+  return {-std::expm1(-hazard), ratio, ratio * (ratio + hazard - 1)};
 }
 
-// Fills `out` and returns the block's log-likelihood.
-inline double apply_link(PropensityLink link, Information information,
-                         const Values& eta, const SampleBlock& sample,
-                         const Kernels& kernels, PropensityBlock& out) {
+// For the probit and cloglog links.
+inline LinkSide link_side(PropensityLink link, double eta, bool recorded) {
+  return link == PropensityLink::kProbit ? probit_side(recorded ? eta : -eta)
+                                         : cloglog_side(eta, recorded);
+}
+
+inline void apply_link(PropensityLink link, Information information,
+                       const Values& eta, const SampleBlock& sample,
+                       const Kernels& kernels, PropensityBlock& out) {
   const auto rows = static_cast<int>(eta.size());
   for (Values* values :
        {&out.probability, &out.tilt, &out.weight, &out.residual}) {
     values->resize(rows);
   }
   if (link == PropensityLink::kLogit) {
-    return kernels.logistic(eta.data(), sample.recorded.data(),
-                            sample.weight.data(), rows,
-                            {out.probability.data(), out.tilt.data(),
-                             out.weight.data(), out.residual.data()});
+    kernels.logistic(eta.data(), sample.recorded.data(), sample.weight.data(),
+                     rows,
+                     {out.probability.data(), out.tilt.data(),
+                      out.weight.data(), out.residual.data()});
+    return;
   }
-  const bool probit = link == PropensityLink::kProbit;
-  double log_likelihood = 0;
   for (int i = 0; i < rows; ++i) {
-    const LinkSide seen =
-        probit ? probit_side(eta[i]) : cloglog_side(eta[i], true);
-    const LinkSide unseen =
-        probit ? probit_side(-eta[i]) : cloglog_side(eta[i], false);
+    const LinkSide seen = link_side(link, eta[i], true);
+    const LinkSide unseen = link_side(link, eta[i], false);
     const bool recorded = sample.recorded[i] > 0;
     const LinkSide& own = recorded ? seen : unseen;
     const double k = sample.weight[i];
-    out.probability[i] = std::exp(seen.log_probability);
+    out.probability[i] = seen.probability;
     out.tilt[i] = seen.ratio;
     out.weight[i] = information == Information::kObserved
                         ? k * own.information
                         : k * seen.ratio * unseen.ratio;
     out.residual[i] = recorded ? k * own.ratio : -k * own.ratio;
-    log_likelihood += k * own.log_probability;
   }
-  return log_likelihood;
+}
+
+inline double log_likelihood(PropensityLink link, const Values& eta,
+                             const SampleBlock& sample) {
+  double sum = 0;
+  for (Index i = 0; i < eta.size(); ++i) {
+    const bool recorded = sample.recorded[i] > 0;
+    const double towards = recorded ? eta[i] : -eta[i];
+    double own = 0;
+    if (link == PropensityLink::kLogit) {
+      own = std::min(towards, 0.0) - std::log1p(std::exp(-std::abs(towards)));
+    } else if (const LinkSide side = link_side(link, eta[i], recorded);
+               side.probability > 1e-250) {
+      own = std::log(side.probability);
+    } else if (link == PropensityLink::kProbit) {
+      own = std::log(normal_density(0) / side.ratio) - 0.5 * square(towards);
+    } else {
+      own = recorded ? towards : -side.ratio;
+    }
+    sum += sample.weight[i] * own;
+  }
+  return sum;
 }
 
 // The eta at which F is about `probability`, as a starting value.

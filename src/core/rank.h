@@ -14,8 +14,13 @@
 
 namespace marscore {
 
-// Supplies a block's weights, and a response to be regressed on the design.
-using Weighting = std::function<void(Rows, Values& weight, Values& response)>;
+// The rows on which a design's span is judged: every `thinning`-th block of n.
+struct Weighting {
+  Index n;
+  // Gives a block's weights, and a response to be regressed on the design.
+  std::function<void(Rows, Values& weight, Values& response)> supply;
+  Index thinning = 1;
+};
 
 // Zeroes column j of the first `rows` rows below row `pivot`, and applies the
 // same reflection to the columns on its right.
@@ -36,16 +41,24 @@ inline void reflect(MatrixXd& matrix, Index rows, Index pivot, Index j) {
 // The factor R of the weighted design. Blocks are stacked under the factor so
 // far and folded into it, so the design is never copied whole.
 inline MatrixXd triangular_factor(const std::vector<StandardColumn>& columns,
-                                  Index n, const Weighting& weighting,
+                                  const Weighting& weighting,
                                   const Control& control) {
   const auto p = static_cast<Index>(columns.size());
   MatrixXd stack = MatrixXd::Zero(3 * p + kBlockRows, p);
   Index filled = p;
+  const auto fold = [&] {
+    for (Index j = 0; j < p; ++j) {
+      if (j % 64 == 63) control.poll();
+      reflect(stack, filled, j, j);
+    }
+    filled = p;
+  };
   Panel panel(p, *control.kernels);
   Values weight;
   Values response;
-  for_each_block(n, control, [&](Rows rows) {
-    weighting(rows, weight, response);
+  const auto add = [&](Rows rows) {
+    if (filled + rows.padded > stack.rows()) fold();
+    weighting.supply(rows, weight, response);
     load_columns(columns, rows, *control.kernels, panel);
     weight = weight.sqrt();
     for (Index j = 0; j < p; ++j) {
@@ -53,15 +66,9 @@ inline MatrixXd triangular_factor(const std::vector<StandardColumn>& columns,
           weight * Eigen::Map<Eigen::ArrayXd>(panel.column(j), rows.padded);
     }
     filled += rows.padded;
-    if (filled + kBlockRows <= stack.rows() && rows.first + rows.count < n) {
-      return;
-    }
-    for (Index j = 0; j < p; ++j) {
-      if (j % 64 == 63) control.poll();
-      reflect(stack, filled, j, j);
-    }
-    filled = p;
-  });
+  };
+  for_each_block(weighting.n, control, add, weighting.thinning);
+  fold();
   return stack.topRows(p);
 }
 

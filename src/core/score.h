@@ -157,7 +157,7 @@ class Scorer {
       return;
     }
     x_.add_product(minus_b_, r_);
-    q_.setZero(rows.padded);
+    fill(0, rows, kernels_, q_);
     z_.add_product(h_, q_);
     q_ = chance_.tilt - fitted_.leverage * q_;
   }

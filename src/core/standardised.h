@@ -52,12 +52,13 @@ inline void load_columns(const std::vector<StandardColumn>& columns, Rows rows,
   for (const StandardColumn& column : columns) {
     double* out = panel.column(j++);
     if (column.values == nullptr) {
-      Eigen::Map<VectorXd>(out, rows.padded).setOnes();
+      kernels.fill(1, rows.padded, out);
       continue;
     }
     kernels.standardise(column.values + rows.first, rows.count, column.centre,
                         column.scale, out);
     std::fill(out + rows.count, out + rows.padded, out[rows.count - 1]);
+    if (rows.followed) panel.expect(column.values + rows.first + kBlockRows);
   }
 }
 

@@ -1,7 +1,3 @@
-test_that("the defaults pass their own checks", {
-  expect_identical(mar_control(), mar_control(tolerance = 1e-10))
-})
-
 test_that("bad settings are named", {
   expect_marscore_error(mar_control(tolerance = 0), "argument", "tolerance")
   expect_marscore_error(mar_control(max_iterations = 1.5), "argument", "whole")
