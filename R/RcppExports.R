@@ -5,6 +5,10 @@ core_score_test <- function(problem, detail) {
     .Call(`_marscore_core_score_test`, problem, detail)
 }
 
+core_screen <- function(problem, y, columns) {
+    .Call(`_marscore_core_screen`, problem, y, columns)
+}
+
 core_profile <- function(y) {
     .Call(`_marscore_core_profile`, y)
 }

@@ -110,7 +110,7 @@ column_names <- function(x) {
 column_labels <- function(x) {
   labels <- column_names(x)
   if (is.null(labels)) {
-    labels <- character(ncol(x))
+    labels <- character(if (is.list(x)) 0L else ncol(x))
   }
   ifelse(nzchar(labels), labels, paste("column", seq_along(labels)))
 }

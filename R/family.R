@@ -96,6 +96,10 @@ translate_family <- function(family) {
   new_family(name, family$link, unname(variance))
 }
 
+default_family <- function(binary) {
+  if (binary) binomial_family else gaussian_family
+}
+
 #' Choose the family if the user did not, and see that the outcome suits it
 #' @param family A family list or `NULL`.
 #' @param y The outcome, a double vector, and `profile` its `core_profile()`.
@@ -103,36 +107,45 @@ translate_family <- function(family) {
 #' @noRd
 settle_family <- function(family, y, profile, name) {
   if (is.null(family)) {
-    return(if (profile[[4L]] == 1) binomial_family else gaussian_family)
+    return(default_family(profile[[4L]] == 1))
   }
   if (family$variance == "constant") {
     return(family)
   }
-  range <- switch(family$name,
-    binomial = list("0 or 1 (see `quasibinomial`)", y != 0 & y != 1),
-    poisson = ,
-    "negative binomial" = list(
-      "whole numbers from 0 up (see `quasipoisson`)",
-      y < 0 | abs(y - round(y)) > 1e-7
-    ),
-    Gamma = ,
-    inverse.gaussian = list("positive", y <= 0),
-    if (family$variance == "mu(1-mu)") {
-      list("between 0 and 1", y < 0 | y > 1)
-    } else {
-      list("0 or more", y < 0)
-    }
-  )
-  outside <- y[which(range[[2L]])]
+  range <- family_range(family, y)
+  outside <- y[which(range$outside)]
   if (length(outside) > 0L) {
     abort(
       "range", "For the ", family$name, " family, the values of ",
-      enumerate(name), " must be ", range[[1L]], ". That fails in ",
+      enumerate(name), " must be ", range$rule, ". That fails in ",
       count_of(length(outside), "row"), ", with ",
       enumerate(signif(unique(outside), 7L), ""), ". Choose another `family`."
     )
   }
   family
+}
+
+#' The `rule` for the outcomes of a family whose variance is not constant, and
+#' which of `y` are `outside` it
+#' @noRd
+family_range <- function(family, y) {
+  switch(family$name,
+    binomial = list(
+      rule = "0 or 1 (see `quasibinomial`)", outside = y != 0 & y != 1
+    ),
+    poisson = ,
+    "negative binomial" = list(
+      rule = "whole numbers from 0 up (see `quasipoisson`)",
+      outside = y < 0 | abs(y - round(y)) > 1e-7
+    ),
+    Gamma = ,
+    inverse.gaussian = list(rule = "positive", outside = y <= 0),
+    if (family$variance == "mu(1-mu)") {
+      list(rule = "between 0 and 1", outside = y < 0 | y > 1)
+    } else {
+      list(rule = "0 or more", outside = y < 0)
+    }
+  )
 }
 
 #' Read the argument `method`, which must suit the family

@@ -135,16 +135,17 @@ mar_score_test <- function(formula, data, propensity = NULL,
   check_formula(if (!missing(formula)) formula, "formula", 2L)
   source <- if (!missing(data)) short_expression(substitute(data))
   data <- if (!missing(data)) data
-  env <- parent.frame()
   alternative <- match_choice(alternative, "alternative", alternatives)
-  model <- read_settings(method, family, dispersion, start, link, control, env)
   arguments <- list(
     formula = formula, data = data, variables = data_variables(data),
-    propensity = propensity, dispersion = dispersion, start = start,
+    propensity = propensity, method = method, family = family,
+    dispersion = dispersion, start = start, link = link,
     weights = substitute(weights), cluster = cluster,
-    subset = if (!missing(subset)) substitute(subset),
-    na.action = na.action, env = env
+    subset = if (!missing(subset)) substitute(subset), na.action = na.action,
+    control = if (missing(control)) default_control else control,
+    env = parent.frame()
   )
+  model <- read_settings(arguments)
   response <- read_response(
     formula[[2L]], arguments$variables, formula_env(formula)
   )

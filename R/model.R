@@ -9,16 +9,18 @@
 #               as in a problem (problem.R)
 
 #' Read the arguments that say how to fit, but not what
-#' @inheritParams mar_score_test
-#' @param env The caller's environment.
+#' @param arguments A list of the arguments of `mar_score_test()`, with `weights`
+#'   and `subset` unevaluated; the `variables` of the data; the caller's `env`;
+#'   and perhaps the formula `by`.
 #' @noRd
-read_settings <- function(method, family, dispersion, start, link, control,
-                          env) {
+read_settings <- function(arguments) {
+  dispersion <- arguments$dispersion
   if (is.matrix(dispersion) || inherits(dispersion, "formula")) {
     check_formula(dispersion, "dispersion", 1L)
   }
-  family <- with_dispersion(as_family(family, env), dispersion)
-  if (!is.null(start) && !is.null(family$user)) {
+  family <- as_family(arguments$family, arguments$env)
+  family <- with_dispersion(family, dispersion)
+  if (!is.null(arguments$start) && !is.null(family$user)) {
     abort(
       "argument", "`start` does not combine with a `mar_family()`, which has ",
       "its own mean and starting values."
@@ -26,18 +28,15 @@ read_settings <- function(method, family, dispersion, start, link, control,
   }
   list(
     family = family,
-    method = settle_method(method, family),
-    link = settle_link(link),
-    control = as_control(control)
+    method = settle_method(arguments$method, family),
+    link = settle_link(arguments$link),
+    control = as_control(arguments$control)
   )
 }
 
 #' Read the right sides of the formulas and the rows that they use
 #' @param response A list from `read_response()`.
-#' @param arguments A list of the arguments `formula`, `data`, `propensity`,
-#'   `dispersion`, `start`, `cluster` and `na.action`; the unevaluated `weights`
-#'   and `subset`; the `variables` of the data; the caller's `env`; and perhaps
-#'   the formula `by`.
+#' @inheritParams read_settings
 #' @param max_columns The limit of `mar_control()`.
 #' @return A list of the model's `frame` and `curve`.
 #' @noRd

@@ -2,7 +2,7 @@
 
 #' Evaluate several models' variables, and choose the rows that all will use
 #'
-#' @param response A list from `read_response()`.
+#' @param response A list from `read_response()` or `read_responses()`.
 #' @param formulas A named list of formulas, whose right sides are read. Each
 #'   name is the argument that the formula came from.
 #' @param data A list from `data_variables()`.
@@ -33,7 +33,10 @@ joint_frame <- function(response, formulas, data, selection, max_columns,
     formula <- formulas[[argument]]
     side <- parse_side(formula[[length(formula)]], dot, argument, max_columns)
     expressions <- c(side$variables, side$offsets)
-    check_outcome_absent(response, expressions, argument)
+    references <- unlist(lapply(expressions, data_references))
+    for (part in if (is.null(response$parts)) list(response) else response$parts) {
+      check_outcome_absent(part, references, argument)
+    }
     index <- integer()
     for (expression in expressions) {
       name <- variable_name(expression)
@@ -55,7 +58,7 @@ joint_frame <- function(response, formulas, data, selection, max_columns,
   frame <- select_rows(columns, selection, n)
   frame$sides <- sides
   frame$contrasts <- getOption("contrasts")
-  for (argument in names(sides)) {
+  for (argument in setdiff(names(sides), "by")) {
     check_width(frame, argument, max_columns)
   }
   for (at in seq_along(frame$columns)) {

@@ -71,11 +71,7 @@ check_transformation <- function(response, y, rows) {
   lost <- sum(recorded & !is.finite(y))
   if (lost > 0L) {
     abort(
-      "transformation", enumerate(response$name), " is NA, NaN or infinite in ",
-      count_of(lost, "row"), " where ", enumerate(names(inputs)), " is ",
-      "recorded, and those must not pass as missing. Use a transformation ",
-      "that is defined for every recorded value. If they really are missing, ",
-      "make them NA in the data."
+      "transformation", transformation_message(response$name, lost, names(inputs))
     )
   }
   if (length(inputs) == 1L && is.numeric(inputs[[1L]]) &&
@@ -84,15 +80,26 @@ check_transformation <- function(response, y, rows) {
   }
 }
 
+#' @param name,lost Outcomes' names, and how many values each has lost.
+#' @param inputs The names of what they were computed from.
+#' @noRd
+transformation_message <- function(name, lost, inputs) {
+  paste0(
+    "`", name, "` is NA, NaN or infinite in ", count_of(lost, "row"), " where ",
+    enumerate(inputs), " is recorded, and those must not pass as missing. Use ",
+    "a transformation that is defined for every recorded value. If they ",
+    "really are missing, make them NA in the data."
+  )
+}
+
 #' Refuse the outcome as a covariate
 #'
 #' In `I(after - before) ~ before` the shared variable is a covariate, because
 #' the missingness comes from another.
-#' @param expressions A list of the expressions of one model.
+#' @param used The `data_references()` of one model.
 #' @param argument The name of the argument that they came from.
 #' @noRd
-check_outcome_absent <- function(response, expressions, argument) {
-  used <- unlist(lapply(expressions, data_references))
+check_outcome_absent <- function(response, used, argument) {
   shared <- vapply(response$references, function(reference) {
     any(vapply(used, identical, NA, reference))
   }, NA)

@@ -22,6 +22,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_screen
+Rcpp::NumericMatrix core_screen(SEXP problem, const Rcpp::NumericMatrix& y, const Rcpp::IntegerVector& columns);
+RcppExport SEXP _marscore_core_screen(SEXP problemSEXP, SEXP ySEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_screen(problem, y, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_profile
 Rcpp::NumericVector core_profile(SEXP y);
 RcppExport SEXP _marscore_core_profile(SEXP ySEXP) {
@@ -67,6 +79,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_marscore_core_score_test", (DL_FUNC) &_marscore_core_score_test, 2},
+    {"_marscore_core_screen", (DL_FUNC) &_marscore_core_screen, 3},
     {"_marscore_core_profile", (DL_FUNC) &_marscore_core_profile, 1},
     {"_marscore_core_basis", (DL_FUNC) &_marscore_core_basis, 3},
     {"_marscore_core_cluster_covariance", (DL_FUNC) &_marscore_core_cluster_covariance, 2},

@@ -131,14 +131,50 @@ Rcpp::List core_score_test(SEXP problem, int detail) {
   return packed;
 }
 
-// The number recorded, the smallest, the largest, and whether all are 0 or 1.
+// The score and its variance for some columns of `y`, counted from 1. They are
+// NA where the test failed or stopped at a limit, since R has to word those.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_screen(SEXP problem, const Rcpp::NumericMatrix& y,
+                                const Rcpp::IntegerVector& columns) {
+  const Index n = y.nrow();
+  const marscore::TestSpecification test =
+      marscore::as_specification(problem, n);
+  const marscore::Control control =
+      marscore::as_control(marscore::field(problem, "control"));
+  Rcpp::NumericMatrix found(2, static_cast<int>(columns.size()));
+  found.fill(NA_REAL);
+  for (int j = 0; j < found.ncol(); ++j) {
+    if (j % 16 == 0) control.poll();
+    const marscore::TestResult result = marscore::run_score_test(
+        test, {n, y.begin() + (columns[j] - 1) * n, nullptr}, control, {});
+    if (result.failure.status != marscore::Status::kOk ||
+        result.propensity.limit_offset || result.outcome.at_boundary) {
+      continue;
+    }
+    const marscore::Score& score = result.score;
+    found(0, j) = score.propensity.score + score.outcome.score;
+    found(1, j) = score.propensity.variance + score.outcome.variance;
+  }
+  return found;
+}
+
+// For each column of `y` in turn: the number recorded, the smallest, the
+// largest, and whether all are 0 or 1.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_profile(SEXP y) {
-  const Index n = Rf_xlength(y);
-  const marscore::OutcomeProfile profile =
-      marscore::fastest_kernels()->profile(marscore::doubles(y, n), n);
-  return {profile.recorded, profile.smallest, profile.largest,
-          profile.binary ? 1.0 : 0.0};
+  const Index n = Rf_nrows(y);
+  const Index columns = Rf_ncols(y);
+  const double* values = marscore::doubles(y, n * columns);
+  Rcpp::NumericVector found(4 * columns);
+  for (Index j = 0; j < columns; ++j) {
+    const marscore::OutcomeProfile profile =
+        marscore::fastest_kernels()->profile(values + j * n, n);
+    found[4 * j] = profile.recorded;
+    found[4 * j + 1] = profile.smallest;
+    found[4 * j + 2] = profile.largest;
+    found[4 * j + 3] = profile.binary ? 1 : 0;
+  }
+  return found;
 }
 
 // A well-conditioned basis for the columns of `x` on the rows with positive

@@ -1,0 +1,117 @@
+#' Plot and print a screen
+#'
+#' `print()` numbers the notes, and spells out the first ten below the table.
+#'
+#' Up to 30 tests are drawn by name, as their statistics. More are drawn as a
+#' quantile plot of the p-values, which follow the diagonal if every outcome is
+#' missing at random and the models hold. A lift along the whole line suggests a
+#' fault in the shared models rather than in single outcomes.
+#'
+#' @param x A result of [mar_screen()].
+#' @param level A number: tests whose adjusted p-value is below it are marked.
+#' @param ... Graphical parameters for [plot()], such as `main`, or arguments
+#'   of [print.data.frame()].
+#' @return `x`, invisibly.
+#' @examples
+#' set.seed(1)
+#' study <- data.frame(age = rnorm(200), dose = rnorm(200))
+#' y <- study$dose + matrix(rnorm(200 * 300), 200)
+#' gamma <- rep(c(1, 0), 200 * c(10, 290))
+#' y[runif(length(y)) > plogis(1 + study$age + gamma * y)] <- NA
+#' plot(mar_screen(y ~ age + dose, study, propensity = ~age))
+#' @export
+plot.mar_screen <- function(x, level = 0.05, ...) {
+  check_number(level, "level", above = 0, below = 1)
+  if (!all(c("outcome", "n", "statistic", "p.value", "p.adjusted") %in% names(x))) {
+    abort("argument", "`x` has lost columns that `mar_screen()` gave it.")
+  }
+  if (all(is.na(x$p.value))) {
+    abort("argument", "No outcome could be tested: see the column `note`.")
+  }
+  marked <- x$p.adjusted < level
+  style <- list(
+    pch = ifelse(marked, 19L, 1L), col = ifelse(marked, "#D55E00", "grey30")
+  )
+  key <- paste0(
+    "Filled: adjusted p < ", level, " (", sum(marked, na.rm = TRUE), " of ",
+    count_of(sum(!is.na(marked)), "test"), ")"
+  )
+  draw <- if (nrow(x) <= 30L) draw_statistics else draw_quantiles
+  draw(x, style, key, list(...))
+  invisible(x)
+}
+
+#' @rdname plot.mar_screen
+#' @export
+print.mar_screen <- function(x, ...) {
+  shown <- as.data.frame(x)
+  notes <- unique(shown[["note"]][!is.na(shown[["note"]])])
+  if ("note" %in% names(shown)) {
+    number <- match(shown$note, notes)
+    shown$note <- ifelse(is.na(number), "", paste0("[", number, "]"))
+  }
+  print(shown, ...)
+  lines <- sprintf("[%d] %s", seq_along(notes), notes)
+  if (length(lines) > 10L) {
+    lines <- c(lines[1:10], "The other notes are in the column `note`.")
+  }
+  writeLines(strwrap(lines, exdent = 4L))
+  invisible(x)
+}
+
+#' @param style The `pch` and `col` of each row.
+#' @param key A line that explains them.
+#' @param own The user's graphical parameters.
+#' @noRd
+draw_statistics <- function(x, style, key, own) {
+  groups <- x[setdiff(seq_len(match("n", names(x)) - 1L), 1L)]
+  labels <- do.call(paste, c(
+    list(x$outcome), unname(Map(paste, names(groups), "=", groups)), sep = ", "
+  ))
+  width <- max(graphics::strwidth(labels, "inches")) + 0.4
+  margins <- graphics::par("mai")
+  margins[[2L]] <- min(width, graphics::par("fin")[[1L]] / 2)
+  previous <- graphics::par(mai = margins)
+  on.exit(graphics::par(previous))
+  at <- rev(seq_along(labels))
+  do.call(plot, utils::modifyList(c(style, list(
+    x = x$statistic, y = at, yaxt = "n", ylab = "",
+    xlim = c(-1, 1) * max(3, abs(x$statistic), na.rm = TRUE),
+    ylim = c(0.5, nrow(x) + 0.5),
+    xlab = "z (positive: larger values more often recorded)"
+  )), own))
+  graphics::abline(v = 0, col = "grey60")
+  graphics::axis(2L, at, labels, las = 1L)
+  graphics::text(
+    0, at, ifelse(is.na(x$statistic), "not tested", ""), pos = 4L,
+    col = "grey40", cex = 0.8
+  )
+  graphics::mtext(key, line = 0.3, cex = 0.85)
+}
+
+draw_quantiles <- function(x, style, key, own) {
+  tested <- order(x$p.value, na.last = NA)
+  count <- length(tested)
+  rank <- seq_len(count)
+  expected <- -log10(stats::qbeta(0.5, rank, count + 1 - rank))
+  # The pointwise 95% band of independent uniform p-values
+  band <- -log10(stats::qbeta(
+    rep(c(0.025, 0.975), each = count), c(rank, rev(rank)),
+    count + 1 - c(rank, rev(rank))
+  ))
+  observed <- -log10(pmax(x$p.value[tested], .Machine$double.xmin))
+  do.call(plot, utils::modifyList(list(
+    x = expected, y = observed, type = "n", ylim = range(0, observed, band),
+    xlab = expression("Expected under MAR," ~ -log[10] ~ p),
+    ylab = expression("Observed" ~ -log[10] ~ p)
+  ), own), quote = TRUE)
+  graphics::polygon(c(expected, rev(expected)), band, col = "grey90", border = NA)
+  graphics::abline(0, 1, col = "grey60")
+  graphics::points(
+    expected, observed, pch = style$pch[tested], col = style$col[tested],
+    cex = 0.7
+  )
+  graphics::mtext(
+    paste0(key, ". Grey: pointwise 95% band"), line = 0.3, cex = 0.85
+  )
+}
