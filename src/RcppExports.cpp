@@ -11,6 +11,18 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_little_test
+Rcpp::List core_little_test(const Rcpp::NumericMatrix& data, double tolerance, int max_iterations);
+RcppExport SEXP _marscore_core_little_test(SEXP dataSEXP, SEXP toleranceSEXP, SEXP max_iterationsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< int >::type max_iterations(max_iterationsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_little_test(data, tolerance, max_iterations));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_score_test
 Rcpp::List core_score_test(SEXP problem, int detail);
 RcppExport SEXP _marscore_core_score_test(SEXP problemSEXP, SEXP detailSEXP) {
@@ -78,6 +90,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_marscore_core_little_test", (DL_FUNC) &_marscore_core_little_test, 3},
     {"_marscore_core_score_test", (DL_FUNC) &_marscore_core_score_test, 2},
     {"_marscore_core_screen", (DL_FUNC) &_marscore_core_screen, 3},
     {"_marscore_core_profile", (DL_FUNC) &_marscore_core_profile, 1},

@@ -1,0 +1,185 @@
+#' Little's test of missing completely at random
+#'
+#' Tests whether the variables have the same means in every pattern of
+#' missingness, as they do if values are missing completely at random (MCAR). A
+#' small p-value is evidence against MCAR. It does not say whether the data are
+#' missing at random or not: that is the question of [mar_score_test()].
+#'
+#' The means and covariances are estimated by normal maximum likelihood, with
+#' the EM algorithm. The statistic adds up, over the patterns, the number of
+#' rows times the squared Mahalanobis distance of the pattern's means from those
+#' estimates. It is approximately chi-squared, with degrees of freedom the sum
+#' of the patterns' numbers of recorded columns, less the number of columns. The
+#' covariance is not rescaled by n / (n - 1), as it is in some programs.
+#'
+#' The test looks only at means, and only at recorded values, so a large p-value
+#' does not establish MCAR. It needs many more rows than columns.
+#'
+#' @section Columns and rows:
+#' Numbers, logicals and dates are used as they are, on any scale. A factor,
+#' ordered or not, enters as indicators of its levels, never as its codes, and
+#' so does a haven column whose every value has a label; use `as.numeric()` if
+#' the codes are quantities. Text is refused.
+#'
+#' A column that is constant or wholly missing is left out with a warning. One
+#' that is collinear with others that are missing in the same rows is left out
+#' silently, as are wholly empty rows: neither changes the statistic.
+#'
+#' @param data A data frame or a numeric matrix, with `NA` for missing values.
+#'   Leave out identifiers.
+#' @return An `htest`, with `statistic`, `parameter` (the degrees of freedom),
+#'   `p.value`, `method` and `data.name`, and also `n`, the number of rows used,
+#'   `n_patterns`, the number of patterns among them, `dropped`, the names of the
+#'   columns left out, and `iterations`, the number of steps of EM.
+#' @references Little, R. J. A. (1988). A test of missing completely at random
+#'   for multivariate data with missing values. *Journal of the American
+#'   Statistical Association*, 83, 1198-1202.
+#'   \doi{10.1080/01621459.1988.10478722}
+#' @examples
+#' # Values deleted at random
+#' set.seed(1)
+#' flowers <- iris
+#' flowers$Sepal.Width[sample(150, 30)] <- NA
+#' mcar_little_test(flowers)
+#'
+#' # Ozone is missing far more often in June than in the other months
+#' mcar_little_test(airquality)
+#' @export
+mcar_little_test <- function(data) {
+  if (missing(data) || !(is.data.frame(data) || is.matrix(data))) {
+    abort("argument", "`data` must be a data frame or a numeric matrix.")
+  }
+  source <- short_expression(substitute(data))
+  columns <- little_columns(data)
+  varies <- vapply(columns, function(x) length(unique(x[!is.na(x)])) > 1L, NA)
+  if (!all(varies)) {
+    warn(
+      "constant", "Left out ", enumerate(names(columns)[!varies]), ", for ",
+      "being constant or wholly missing. The test compares means, which needs ",
+      "two distinct recorded values."
+    )
+  }
+  x <- little_matrix(columns[varies], nrow(data))
+  fit <- core_little_test(x, tolerance = 1e-9, max_iterations = 20000L)
+  check_little_fit(fit, colnames(x))
+
+  structure(
+    list(
+      statistic = c(`X-squared` = fit$statistic),
+      parameter = c(df = fit$df),
+      p.value = stats::pchisq(fit$statistic, fit$df, lower.tail = FALSE),
+      method = paste0(
+        "Little's test of missing completely at random",
+        if (any(vapply(columns[varies], nlevels, 1L) > 2L)) {
+          ", with factors as indicators"
+        }
+      ),
+      data.name = if (is.null(source)) "data" else variable_name(source),
+      n = nrow(x), n_patterns = fit$patterns,
+      dropped = setdiff(names(columns), colnames(x)),
+      iterations = fit$iterations
+    ),
+    class = "htest"
+  )
+}
+
+#' @return A named list of double vectors and factors, some with `NA`.
+#' @noRd
+little_columns <- function(data) {
+  if (nrow(data) == 0L) {
+    abort("no_rows", "There are no rows to test.")
+  }
+  columns <- as.list(if (is.matrix(data)) as.data.frame(data) else data)
+  columns <- Map(function(column, name) {
+    categories <- labelled_factor(column)
+    column <- if (is.null(categories)) plain_column(column) else categories
+    check_column(column, name, nrow(data))
+    if (is.character(column) && !all(is.na(column))) {
+      abort(
+        "column", enumerate(name), " is text. Leave it out if it is an ",
+        "identifier, make it a factor if it holds categories, or read it in ",
+        "as numbers and NA."
+      )
+    }
+    check_covariate(column[!is.na(column)], name)
+    if (is.numeric(column)) {
+      warn_about_codes(column, name)
+    }
+    column
+  }, columns, make.unique(names(columns)))
+  if (!anyNA(columns, recursive = TRUE)) {
+    abort("none_missing", none_missing_message("data"))
+  }
+  numbers_and_factors(stats::setNames(columns, make.unique(names(columns))))
+}
+
+#' The standardised matrix that the core takes
+#'
+#' The statistic is unchanged by any linear recoding of columns that are missing
+#' together. So each such group is made orthonormal, which removes their scales
+#' and any collinearity among them.
+#' @return A matrix with no empty row, whose columns are named after the
+#'   variables that they came from.
+#' @noRd
+little_matrix <- function(columns, n) {
+  recorded <- lapply(columns, function(column) which(!is.na(column)))
+  row_sets <- unique(recorded)
+  used <- which(tabulate(as.integer(unlist(row_sets)), n) > 0L)
+  # With a single pattern there is no second mean to compare with the first.
+  if (all(lengths(row_sets) == length(used))) {
+    abort_nothing_to_compare()
+  }
+  widths <- vapply(columns, function(x) {
+    if (is.factor(x)) sum(tabulate(x) > 0L) - 1L else 1L
+  }, 1L)
+  check_little_width(widths, length(used))
+
+  groups <- lapply(row_sets, function(rows) {
+    members <- vapply(recorded, identical, NA, rows)
+    check_little_width(widths[members], length(rows))
+    block <- span_variables(lapply(columns[members], `[`, rows))
+    colnames(block) <- names(columns)[members][attr(block, "owners")]
+    block[match(used, rows), , drop = FALSE]
+  })
+  do.call(cbind, groups)
+}
+
+check_little_width <- function(widths, n) {
+  if (sum(widths) > min(n - 2L, mar_control()$max_columns)) {
+    abort(
+      "too_many_columns", "Little's test cannot fit ",
+      count_of(sum(widths), "column"), " to ", count_of(n, "recorded row"),
+      ". Leave out identifiers and rarely recorded variables, among ",
+      enumerate(names(sort(widths, decreasing = TRUE))), "."
+    )
+  }
+}
+
+abort_nothing_to_compare <- function() {
+  abort(
+    "no_information", "No variable is recorded in more than one pattern of ",
+    "missingness, so there are no means to compare. Add a variable that is ",
+    "recorded both where others are and where they are not."
+  )
+}
+
+check_little_fit <- function(fit, names) {
+  if (fit$df == 0) {
+    abort_nothing_to_compare()
+  }
+  if (fit$status == "singular") {
+    abort(
+      "collinear", "The other columns determine ",
+      enumerate(names[fit$singular_column]), " exactly in the rows that ",
+      "record them all, so the covariance is singular. Leave out totals, ",
+      "copies and rarely recorded variables, or merge a factor's rare levels."
+    )
+  }
+  if (fit$status == "not_converged") {
+    abort(
+      "convergence", "The EM fit did not converge in ",
+      count_of(fit$iterations, "step"), ". Leave out the variables that are ",
+      "most rarely recorded."
+    )
+  }
+}
