@@ -67,8 +67,8 @@ regress <- function(y, x, rows) {
 #' The regression of y on (u, z), from two that MNAR leaves unbiased
 #'
 #' Let z given u be N(u'm, tau2), fitted on all rows, and z given (u, y) be
-#' N(u'c + kappa y, nu), fitted on the recorded rows: being recorded says nothing
-#' more about an instrument once (u, y) is known. Bayes' rule gives
+#' N(u'c + kappa y, nu), fitted on the recorded rows: being recorded says
+#' nothing more about an instrument once (u, y) is known. Bayes' rule gives
 #'   b_z = (1 - nu / tau2) / kappa,  b_u = (m - c) / kappa - b_z m,
 #' and the influence functions follow by the chain rule.
 #' @noRd

@@ -109,7 +109,7 @@ mar_instrument_test <- function(formula, data, instrument,
   }
   data_name <- paste0(
     response$name, ", with instrument ", enumerate(names(instruments), ""),
-    if (length(covariates) > 0L) paste(" given", enumerate(names(covariates), ""))
+    if (length(covariates) > 0L) " given ", enumerate(names(covariates), "")
   )
   structure(
     c(result, list(data.name = data_name, n = n, n_missing = n_missing)),

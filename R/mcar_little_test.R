@@ -29,8 +29,8 @@
 #'   Leave out identifiers.
 #' @return An `htest`, with `statistic`, `parameter` (the degrees of freedom),
 #'   `p.value`, `method` and `data.name`, and also `n`, the number of rows used,
-#'   `n_patterns`, the number of patterns among them, `dropped`, the names of the
-#'   columns left out, and `iterations`, the number of steps of EM.
+#'   `n_patterns`, the number of patterns among them, `dropped`, the names of
+#'   the columns left out, and `iterations`, the number of steps of EM.
 #' @references Little, R. J. A. (1988). A test of missing completely at random
 #'   for multivariate data with missing values. *Journal of the American
 #'   Statistical Association*, 83, 1198-1202.

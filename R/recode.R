@@ -45,7 +45,9 @@ indicators <- function(x) {
 #'   position of the variable that it came from.
 #' @noRd
 span_variables <- function(variables) {
-  blocks <- lapply(variables, function(x) if (is.factor(x)) indicators(x) else x)
+  blocks <- lapply(variables, function(x) {
+    if (is.factor(x)) indicators(x) else x
+  })
   span <- orthonormal_columns(do.call(cbind, unname(blocks)))
   owners <- rep(seq_along(blocks), vapply(blocks, NCOL, 1L))
   structure(span, owners = owners[attr(span, "kept")])

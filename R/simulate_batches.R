@@ -57,18 +57,19 @@ run_batch <- function(batch, generate, tests, level) {
   state <- batch$state
 
   p_values <- matrix(NA_real_, batch$size, length(tests))
-  warned <- matrix(FALSE, batch$size, length(tests))
-  first_error <- first_warning <- character(length(tests))
+  log <- new.env(parent = emptyenv())
+  log$warned <- matrix(FALSE, batch$size, length(tests))
+  log$error <- log$warning <- character(length(tests))
   # The handlers read `i`, the replicate, and `running`, the tests concerned.
   note_warning <- function(condition) {
-    warned[i, running] <<- TRUE
-    unset <- running[!nzchar(first_warning[running])]
-    first_warning[unset] <<- conditionMessage(condition)[1L]
+    log$warned[i, running] <- TRUE
+    unset <- running[!nzchar(log$warning[running])]
+    log$warning[unset] <- conditionMessage(condition)[1L]
     tryInvokeRestart("muffleWarning")
   }
   note_error <- function(condition) {
-    if (!nzchar(first_error[running])) {
-      first_error[running] <<- conditionMessage(condition)[1L]
+    if (!nzchar(log$error[running])) {
+      log$error[running] <- conditionMessage(condition)[1L]
     }
     NA_real_
   }
@@ -88,12 +89,12 @@ run_batch <- function(batch, generate, tests, level) {
   )
 
   failed <- as.integer(colSums(is.na(p_values)))
-  first_error[failed > 0L & !nzchar(first_error)] <- "The p-value was NA."
+  log$error[failed > 0L & !nzchar(log$error)] <- "The p-value was NA."
   data.frame(
     result_row = (batch$row - 1L) * length(tests) + seq_along(tests),
     rejected = colSums(p_values <= level, na.rm = TRUE), failed = failed,
-    warned = as.integer(colSums(warned)),
-    error = first_error, warning = first_warning
+    warned = as.integer(colSums(log$warned)),
+    error = log$error, warning = log$warning
   )
 }
 

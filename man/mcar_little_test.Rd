@@ -13,8 +13,8 @@ Leave out identifiers.}
 \value{
 An \code{htest}, with \code{statistic}, \code{parameter} (the degrees of freedom),
 \code{p.value}, \code{method} and \code{data.name}, and also \code{n}, the number of rows used,
-\code{n_patterns}, the number of patterns among them, \code{dropped}, the names of the
-columns left out, and \code{iterations}, the number of steps of EM.
+\code{n_patterns}, the number of patterns among them, \code{dropped}, the names of
+the columns left out, and \code{iterations}, the number of steps of EM.
 }
 \description{
 Tests whether the variables have the same means in every pattern of

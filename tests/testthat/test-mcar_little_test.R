@@ -49,11 +49,11 @@ test_that("the statistic agrees with a plain EM", {
   }
   result <- mcar_little_test(airquality)
   expect_s3_class(result, "htest")
-  expect_identical(result[c("n", "n_patterns")], list(n = 153L, n_patterns = 4L))
+  expect_identical(c(result$n, result$n_patterns), c(153L, 4L))
   expect_identical(result$data.name, "airquality")
 })
 
-test_that("one incomplete variable gives n times the R-squared of its pattern", {
+test_that("one incomplete variable gives n times its pattern's R-squared", {
   fit <- summary(lm(is.na(Ozone) ~ Wind + Temp, airquality))
   expect_equal(
     little(airquality[c("Ozone", "Wind", "Temp")]), c(153 * fit$r.squared, 2)

@@ -30,10 +30,10 @@ test_that("each row of the grid reaches the generator and labels its result", {
 })
 
 test_that("failures and warnings are counted in the open", {
-  seen <- numeric()
+  log <- new.env()
   generate <- function() {
-    seen <<- c(seen, runif(1))
-    seen[length(seen)]
+    log$seen <- c(runif(1), log$seen)
+    log$seen[1]
   }
   tests <- list(
     stops = function(p) if (p > 0.5) stop("Too large.") else p,
@@ -48,10 +48,10 @@ test_that("failures and warnings are counted in the open", {
     "`stops`, `never`.*Too large",
     class = "marscore_warning_failed_replicates"
   )
-  large <- sum(seen > 0.5)
+  large <- sum(log$seen > 0.5)
   expect_identical(result$failed, c(large, 0L, 100L))
   expect_identical(result$warned, c(0L, large, 0L))
-  expect_equal(result$rate, sum(seen <= 0.05) / c(100 - large, 100, NA))
+  expect_equal(result$rate, sum(log$seen <= 0.05) / c(100 - large, 100, NA))
   expect_identical(
     result$note, c("Too large.", "Rather large.", "The p-value was NA.")
   )

@@ -1,10 +1,10 @@
 # The number drawn in each replicate, as a matrix with a column per setting.
 draws <- function(replicates, rows = 2, seed = 1, test = function(x) 1) {
-  seen <- numeric()
-  generate <- function(row) seen <<- c(seen, rnorm(1))
+  log <- new.env()
+  generate <- function(row) log$seen <- c(log$seen, rnorm(1))
   grid <- data.frame(row = seq_len(rows))
   mar_simulate(generate, list(test = test), grid, replicates, seed)
-  matrix(seen, replicates)
+  matrix(log$seen, replicates)
 }
 
 test_that("a replicate's data depend only on the seed, its row and number", {
