@@ -59,7 +59,8 @@ install_system <- function(debian, fedora) {
   }
   announce("Installing system packages: ", toString(debian))
   sudo <- if (Sys.info()[["effective_user"]] != "root") "sudo -n "
-  if (system(paste0(sudo, commands, collapse = " && ")) != 0) {
+  possible <- is.null(sudo) || has_program("sudo")
+  if (!possible || system(paste0(sudo, commands, collapse = " && ")) != 0) {
     give_up(
       "System packages are lacking. Run this, and try again:\n  ",
       paste("sudo", commands, collapse = " && ")
