@@ -163,6 +163,9 @@ mar_score_test <- function(formula, data, propensity = NULL,
   problem <- model_problem(model)
   result <- test_problem(problem, profile, alternative)
   model$source <- source
+  if (inherits(data, "data.table")) {
+    model <- with_own_columns(model)
+  }
   as_htest(result, storable_model(model), alternative, arguments$subset)
 }
 

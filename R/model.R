@@ -157,6 +157,18 @@ model_problem <- function(model, designs = model_designs(model)) {
   )
 }
 
+#' A model whose columns are its own
+#'
+#' data.table changes columns in place, which would change a result that shared
+#' them.
+#' @noRd
+with_own_columns <- function(model) {
+  model$y <- model$y[TRUE]
+  model$frame$columns <- lapply(model$frame$columns, take_rows, TRUE)
+  model$sampling["weights"] <- list(model$sampling$weights[TRUE])
+  model
+}
+
 #' A model that no longer refers to the caller's environment
 #' @noRd
 storable_model <- function(model) {

@@ -166,7 +166,12 @@ inline void fit_log_linear_variance(const Design& design,
         v = next;
       }
     });
-    refit(model);
+    try {
+      refit(model);
+    } catch (const Failure&) {
+      // The mean was fitted before, so the variances are to blame.
+      break;
+    }
     // The second condition stops at the rounding in the residuals.
     if (change < 10 * control.tolerance ||
         (change < 1e-6 && change >= previous)) {

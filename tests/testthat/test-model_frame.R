@@ -17,6 +17,15 @@ test_that("any kind of data frame gives the same result", {
   expect_identical(trial_z(data.table::as.data.table(trial)), clean)
 })
 
+test_that("changing a data.table in place does not change a result", {
+  skip_if_not_installed("data.table")
+  table <- data.table::as.data.table(trial)
+  test <- trial_test(table, weights = k)
+  before <- serialize(test, NULL)
+  data.table::setorderv(table, "age")
+  expect_identical(serialize(test, NULL), before)
+})
+
 test_that("variables may come from each formula's environment", {
   expect_identical(
     z_of(with(trial, mar_score_test(y ~ age + base, propensity = ~age))), clean

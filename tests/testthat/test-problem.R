@@ -1,0 +1,30 @@
+test_that("an interrupt stops a fit inside the core", {
+  skip_on_cran()
+  skip_on_os("windows")
+  problem <- model_problem(trial_test(simulate_trial(1e5))$model)
+  # No fit meets a tolerance of zero, so this one runs until it is stopped.
+  problem$control[c("tolerance", "max_iterations")] <- list(0, 5000)
+  ending <- tryCatch({
+    system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
+    core_score_test(problem, 0L)$status
+  }, interrupt = function(condition) "interrupted")
+  expect_identical(ending, "interrupted")
+})
+
+test_that("the core refuses a malformed problem", {
+  problem <- model_problem(trial_test(simulate_trial())$model)
+  expect_error(solve_problem(replace(problem, "weights", 1)), "malformed")
+  expect_error(solve_problem(replace(problem, "link", "log")), "no 'log'")
+})
+
+test_that("the two parts of the score are those of the rows", {
+  trial <- simulate_trial()
+  fit <- solve_problem(model_problem(trial_test(trial)$model), rows = TRUE)
+  designs <- trial_designs(trial)
+  expected <- glm_statistics(trial$y, designs$z, designs$x, gaussian())
+  expect_near(rowSums(fit$terms), expected$psi)
+  expect_near(colSums(fit$terms), fit$scores)
+  expect_near(
+    with(fit$rows, c(sum(weight * r^2), sum((q * residual)^2))), fit$variances
+  )
+})
