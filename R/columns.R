@@ -116,7 +116,7 @@ check_covariate <- function(column, name) {
 #' @noRd
 warn_about_text <- function(values, name, is_text) {
   values <- utils::head(values, 5000L)
-  numeric <- grepl("^ *[-+]?[0-9][0-9., ]*%?$", values, useBytes = TRUE)
+  numeric <- grepl("^[^A-Za-z]*[0-9][^A-Za-z]*$", values, useBytes = TRUE)
   odd <- !grepl("^[0-9]+$", values, useBytes = TRUE)
   if (is_text && length(values) > 10L && mean(numeric) > 0.7 && any(odd)) {
     warn(
@@ -130,6 +130,12 @@ warn_about_text <- function(values, name, is_text) {
       "text", enumerate(name), " has blank values, which are taken as a level ",
       "of their own. If they are missing, make them NA, as with ",
       "`read.csv(na.strings = c(\"\", \"NA\"))`."
+    )
+  } else if (anyDuplicated(gsub("^ +| +$", "", values, useBytes = TRUE))) {
+    warn(
+      "text", enumerate(name), " has values that differ only by spaces at ",
+      "their ends, and are taken as different levels. Use `trimws()` if they ",
+      "are the same."
     )
   }
 }

@@ -116,7 +116,13 @@ survey_field <- function(design, rows) {
   for (part in intersect(c("cluster", "strata", "allprob"), names(design))) {
     attr(design[[part]], "terms") <- NULL
   }
-  domain <- if (length(rows) < n) design[seq_len(n) %in% rows, ] else design
+  domain <- design
+  if (inherits(design, "pps")) {
+    # `[` fails on these designs. This is how survey marks rows as outside.
+    domain$prob[-rows] <- Inf
+  } else if (length(rows) < n) {
+    domain <- design[seq_len(n) %in% rows, ]
+  }
   df <- as.double(survey::degf(domain))
   if (df < 1) {
     abort(

@@ -57,7 +57,10 @@ evaluate_variable <- function(expression, data, env) {
     if (is.null(column)) {
       abort(
         "variable", "Cannot evaluate ", enumerate(variable_name(expression)),
-        ": ", conditionMessage(condition), ". Check the names in `data`."
+        ": ", conditionMessage(condition), ".",
+        if (length(data) > 0L) {
+          paste0(" `data` has the columns ", enumerate(names(data)), ".")
+        }
       )
     }
     column

@@ -62,6 +62,8 @@ test_that("text that hides numbers or missing values gets a warning", {
   expect_marscore_warning(mar_score_test(y ~ dose, trial, ~age), "text", "dose")
   trial$arm <- ifelse(trial$base > 0, "active", "")
   expect_marscore_warning(mar_score_test(y ~ arm, trial, ~age), "text", "blank")
+  trial$arm <- c("active", "active ", "placebo")
+  expect_marscore_warning(mar_score_test(y ~ arm, trial, ~age), "text", "spaces")
 })
 
 test_that("a trial saved as a file gives the same z", {
