@@ -41,7 +41,9 @@ describe_outcome <- function(model) {
 
 describe_side <- function(frame, argument) {
   side <- frame$sides[[argument]]
-  terms <- c(attr(side$terms, "term.labels"), names(frame$columns)[side$offsets])
+  terms <- c(
+    attr(side$terms, "term.labels"), names(frame$columns)[side$offsets]
+  )
   if (length(terms) > 20L) {
     terms <- c(terms[1:15], paste(length(terms) - 15L, "more terms"))
   }

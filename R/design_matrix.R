@@ -1,5 +1,6 @@
 # A design is a double matrix, or a named list of its columns, which spares
-# copying plain numeric variables. Its attribute "term" gives each column's term.
+# copying plain numeric variables. Its attribute "term" gives each column's
+# term.
 
 #' The variables of one model in a `joint_frame()`
 #' @param argument The name of the model's side.
@@ -26,7 +27,8 @@ design_matrix <- function(frame, argument) {
     return(c(if (!is.null(intercept)) list("(Intercept)" = intercept), x))
   }
   columns <- lapply(columns, codable_column, frame$contrasts)
-  x <- stats::model.matrix(terms, structure(as_frame(columns, n), terms = terms))
+  data <- structure(as_frame(columns, n), terms = terms)
+  x <- stats::model.matrix(terms, data)
   attr(x, "term") <- c("(Intercept)", labels)[attr(x, "assign") + 1L]
   x
 }

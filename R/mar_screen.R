@@ -45,7 +45,9 @@ mar_screen <- function(formula, data, ..., by = NULL, adjust = "holm") {
     ),
     test_arguments(...)
   )
-  alternative <- match_choice(arguments$alternative, "alternative", alternatives)
+  alternative <- match_choice(
+    arguments$alternative, "alternative", alternatives
+  )
   model <- read_settings(arguments)
   responses <- read_responses(formula, arguments$variables)
   model <- c(
@@ -143,9 +145,10 @@ group_task <- function(rows, model, data, alternative) {
 #' @return A list of the `value`, `NULL` after an error, and the `note` or `NA`.
 #' @noRd
 with_notes <- function(code) {
-  note <- NA_character_
+  seen <- new.env()
+  seen$note <- NA_character_
   add <- function(condition) {
-    note <<- join_notes(note, conditionMessage(condition))
+    seen$note <- join_notes(seen$note, conditionMessage(condition))
     NULL
   }
   value <- withCallingHandlers(
@@ -155,7 +158,7 @@ with_notes <- function(code) {
       invokeRestart("muffleWarning")
     }
   )
-  list(value = value, note = note)
+  list(value = value, note = seen$note)
 }
 
 #' @param first,second Character vectors, `NA` where there is nothing to say.

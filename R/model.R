@@ -9,9 +9,9 @@
 #               as in a problem (problem.R)
 
 #' Read the arguments that say how to fit, but not what
-#' @param arguments A list of the arguments of `mar_score_test()`, with `weights`
-#'   and `subset` unevaluated; the `variables` of the data; the caller's `env`;
-#'   and perhaps the formula `by`.
+#' @param arguments A list of the arguments of `mar_score_test()`, with
+#'   `weights` and `subset` unevaluated; the `variables` of the data; the
+#'   caller's `env`; and perhaps the formula `by`.
 #' @noRd
 read_settings <- function(arguments) {
   dispersion <- arguments$dispersion
@@ -147,7 +147,9 @@ model_designs <- function(model) {
 #' @noRd
 model_problem <- function(model, designs = model_designs(model)) {
   callbacks <- if (!is.null(model$curve)) {
-    nonlinear_callbacks(model$curve, designs$covariates$outcome, length(model$y))
+    nonlinear_callbacks(
+      model$curve, designs$covariates$outcome, length(model$y)
+    )
   } else if (!is.null(model$family$user)) {
     density_callbacks(model$family$user, model$y, designs$outcome_x)
   }

@@ -27,6 +27,7 @@ joint_frame <- function(response, formulas, data, selection, max_columns,
   if (anyDuplicated(names(data))) {
     check_distinct_names(c(used, if ("." %in% used) dot), data)
   }
+  parts <- if (is.null(response$parts)) list(response) else response$parts
   columns <- list()
   sides <- list()
   for (argument in names(formulas)) {
@@ -34,7 +35,7 @@ joint_frame <- function(response, formulas, data, selection, max_columns,
     side <- parse_side(formula[[length(formula)]], dot, argument, max_columns)
     expressions <- c(side$variables, side$offsets)
     references <- unlist(lapply(expressions, data_references))
-    for (part in if (is.null(response$parts)) list(response) else response$parts) {
+    for (part in parts) {
       check_outcome_absent(part, references, argument)
     }
     index <- integer()
@@ -165,7 +166,8 @@ drop_incomplete <- function(columns, rows, action) {
   }
   if (length(remaining) < length(rows)) {
     warn(
-      "incomplete", "Dropped ", count_of(length(rows) - length(remaining), "row"),
+      "incomplete", "Dropped ",
+      count_of(length(rows) - length(remaining), "row"),
       " of ", length(rows), " from all models alike, for missing values in ",
       enumerate(incomplete), ". The test assumes complete covariates, and its ",
       "result concerns only the rows that remain."

@@ -51,10 +51,7 @@ check_outcome <- function(y, name) {
   }
   profile <- core_profile(y)
   if (profile[[1L]] == 0) {
-    abort(
-      "all_missing", "Every value of ", enumerate(name), " is missing in the ",
-      "rows used. The test needs some to be recorded."
-    )
+    abort("all_missing", all_missing_message(name))
   }
   smallest <- profile[[2L]]
   largest <- profile[[3L]]
@@ -71,6 +68,13 @@ check_outcome <- function(y, name) {
     abort_spread(smallest == largest, name)
   }
   profile
+}
+
+all_missing_message <- function(name) {
+  paste0(
+    "Every value of `", name, "` is missing in the rows used. The test needs ",
+    "some to be recorded."
+  )
 }
 
 none_missing_message <- function(name) {

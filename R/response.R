@@ -71,7 +71,8 @@ check_transformation <- function(response, y, rows) {
   lost <- sum(recorded & !is.finite(y))
   if (lost > 0L) {
     abort(
-      "transformation", transformation_message(response$name, lost, names(inputs))
+      "transformation",
+      transformation_message(response$name, lost, names(inputs))
     )
   }
   if (length(inputs) == 1L && is.numeric(inputs[[1L]]) &&

@@ -22,7 +22,8 @@
 #' @export
 plot.mar_screen <- function(x, level = 0.05, ...) {
   check_number(level, "level", above = 0, below = 1)
-  if (!all(c("outcome", "n", "statistic", "p.value", "p.adjusted") %in% names(x))) {
+  needed <- c("outcome", "n", "statistic", "p.value", "p.adjusted")
+  if (!all(needed %in% names(x))) {
     abort("argument", "`x` has lost columns that `mar_screen()` gave it.")
   }
   if (all(is.na(x$p.value))) {
@@ -105,7 +106,9 @@ draw_quantiles <- function(x, style, key, own) {
     xlab = expression("Expected under MAR," ~ -log[10] ~ p),
     ylab = expression("Observed" ~ -log[10] ~ p)
   ), own), quote = TRUE)
-  graphics::polygon(c(expected, rev(expected)), band, col = "grey90", border = NA)
+  graphics::polygon(
+    c(expected, rev(expected)), band, col = "grey90", border = NA
+  )
   graphics::abline(0, 1, col = "grey60")
   graphics::points(
     expected, observed, pch = style$pch[tested], col = style$col[tested],

@@ -65,10 +65,12 @@ screen_piece <- function(piece) {
 
   complete <- regular & n_missing == 0L
   note[complete] <- none_missing_message(names[complete])
+  empty <- open & n_missing == n
+  note[empty] <- all_missing_message(names[empty])
   statistic <- batch_statistics(task, y, profiles, regular & !complete)
   small <- !is.na(statistic) & is_small_sample(n, n_missing)
   note[small] <- small_sample_message(n, n_missing[small])
-  for (j in which(open & !complete & is.na(statistic))) {
+  for (j in which(open & !complete & !empty & is.na(statistic))) {
     found <- with_notes(test_one(task, y[, j], names[[j]]))
     statistic[[j]] <- c(found$value$statistic, NA_real_)[[1L]]
     note[[j]] <- found$note
@@ -103,12 +105,13 @@ batch_statistics <- function(task, y, profiles, wanted) {
   }
   family <- model$family
   if (!is.null(family) && family$variance != "constant") {
-    wanted <- wanted & colSums(family_range(family, y)$outside, na.rm = TRUE) == 0
+    outside <- family_range(family, y)$outside
+    wanted <- wanted & colSums(outside, na.rm = TRUE) == 0
   }
   problem <- c(model[c("method", "link", "control")], task$designs)
-  for (binary in 0:1) {
+  for (binary in c(FALSE, TRUE)) {
     columns <- which(wanted & profiles[4L, ] == binary)
-    problem$family <- if (is.null(family)) default_family(binary == 1) else family
+    problem$family <- if (is.null(family)) default_family(binary) else family
     found <- core_screen(problem, y, columns)
     statistic[columns] <- found[1L, ] / sqrt(found[2L, ])
   }

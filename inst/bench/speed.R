@@ -103,7 +103,9 @@ time_fits <- function(n, p, contenders) {
   error <- vapply(contenders, function(f) max(abs(f(data) - exact)), 0)
   stopifnot(error < 1e-6)
   ms <- race(lapply(contenders, function(f) function() f(data)))
-  data.frame(task = "test", n, p, what = names(ms), ms, error = signif(error, 1))
+  data.frame(
+    task = "test", n, p, what = names(ms), ms, error = signif(error, 1)
+  )
 }
 
 time_screen <- function(n = 200, outcomes = 10000) {
@@ -163,7 +165,8 @@ time_growth <- function(sizes = c(1e6, 1e7)) {
 peers <- c("fastglm", "Rfast")
 present <- vapply(peers, requireNamespace, NA, quietly = TRUE)
 contenders <- c(on_matrices, on_formulas)
-contenders <- contenders[!sub(" .*", "", names(contenders)) %in% peers[!present]]
+absent <- sub(" .*", "", names(contenders)) %in% peers[!present]
+contenders <- contenders[!absent]
 
 set.seed(1)
 growth <- time_growth()
@@ -177,10 +180,15 @@ processor <- if (file.exists("/proc/cpuinfo")) {
 versions <- vapply(peers[present], function(p) format(packageVersion(p)), "")
 lines <- c(
   "# command: Rscript inst/bench/speed.R",
-  paste0("# machine: ", c(processor, Sys.info()[["machine"]])[1], ", R ", getRversion()),
+  paste0(
+    "# machine: ", c(processor, Sys.info()[["machine"]])[1], ", R ",
+    getRversion()
+  ),
   paste("# BLAS:", basename(extSoftVersion()[["BLAS"]])),
   paste("# peers:", toString(paste(names(versions), versions))),
-  paste("# not installed:", if (all(present)) "none" else toString(peers[!present])),
+  paste(
+    "# not installed:", if (all(present)) "none" else toString(peers[!present])
+  ),
   paste("# extra bytes per row:", signif(growth$bytes_per_row, 2)),
   capture.output(write.csv(result, row.names = FALSE, quote = FALSE))
 )

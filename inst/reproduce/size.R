@@ -46,7 +46,8 @@ independent_rows <- function(n, case) {
 # x2 and missing rows with small x2, so that it looks MNAR without the weights.
 weighted_rows <- function(n, case) {
   population <- independent_rows(5 * n, case)
-  inclusion <- 0.15 + 0.7 * plogis((1 - 2 * is.na(population$y)) * population$x2)
+  sign <- 1 - 2 * is.na(population$y)
+  inclusion <- 0.15 + 0.7 * plogis(sign * population$x2)
   rows <- which(runif(5 * n) < inclusion)[seq_len(n)]
   c(lapply(population, `[`, rows), list(weights = 1 / inclusion[rows]))
 }

@@ -59,7 +59,9 @@ general_statistics <- function(y, x, mu, g, v, link = "logit",
   score <- sum(k * (d * f / p * y - (1 - d) * f / (1 - p) * mu))
   w <- f^2 / (p * (1 - p))
   r <- stats::lm.wfit(x, mu, k * w)$residuals
-  q <- f / p - drop(g %*% solve(crossprod(g, k * p * g / v), colSums(k * f * g))) / v
+  q <- f / p - drop(
+    g %*% solve(crossprod(g, k * p * g / v), colSums(k * f * g))
+  ) / v
   list(
     score = score,
     S1 = score / sqrt(sum(w * r^2) + sum(p * q^2 * v)),
@@ -68,7 +70,8 @@ general_statistics <- function(y, x, mu, g, v, link = "logit",
   )
 }
 
-# The same, for a generalised linear mean. `scale` gives the dispersion of a fit.
+# The same, for a generalised linear mean. `scale` gives the dispersion of a
+# fit.
 glm_statistics <- function(y, z, x, family, link = "logit",
                            k = rep(1, length(y)), scale = function(fit) 1,
                            offset = numeric(length(y))) {

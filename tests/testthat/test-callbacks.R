@@ -23,7 +23,9 @@ test_that("a linear mean written as a nonlinear one gives the same z", {
   line <- y ~ a + b * age + c * base
   for (dispersion in list(NULL, ~base)) {
     expect_near(
-      mar_score_test(line, trial, ~age, "S1", NULL, dispersion, start)$statistic,
+      mar_score_test(
+        line, trial, ~age, "S1", NULL, dispersion, start
+      )$statistic,
       trial_z(trial, method = "S1", dispersion = dispersion)
     )
   }
@@ -39,10 +41,14 @@ test_that("a linear mean written as a nonlinear one gives the same z", {
 })
 
 test_that("with a nonlinear mean, the family gives the variance", {
-  counts <- simulate_trial(draw = function(eta) rnbinom(300, 3, mu = 4 * exp(eta)))
+  counts <- simulate_trial(
+    draw = function(eta) rnbinom(300, 3, mu = 4 * exp(eta))
+  )
   for (family in c("poisson", "negbin")) {
     expect_near(
-      mar_score_test(curve, counts, ~age, "S1", family, start = start)$statistic,
+      mar_score_test(
+        curve, counts, ~age, "S1", family, start = start
+      )$statistic,
       trial_z(counts, method = "S1", family = family), 1e-7
     )
   }
@@ -73,7 +79,9 @@ test_that("a bad nonlinear mean gets its cause", {
   fails(y ~ a + b + c * base, start, "not_identified")
   fails(y ~ a + stop("broken"), c(a = 1), "user_function", "broken")
   fails(y ~ a * base[1:2], c(a = 1), "user_function", "300 rows")
-  fails(curve, start, "convergence", "start", control = list(max_iterations = 2))
+  fails(
+    curve, start, "convergence", "start", control = list(max_iterations = 2)
+  )
   expect_marscore_error(
     mar_score_test(y ~ a, trial, start = c(a = 1)), "no_information"
   )

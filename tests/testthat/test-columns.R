@@ -22,7 +22,9 @@ test_that("SPSS user-missing codes count as missing", {
   )
   trial$age <- haven::labelled(trial$age, c(average = 0))
   expect_identical(trial_z(trial), clean)
-  expect_near(mar_score_test(I(y / 2) ~ age + base, trial, ~age)$statistic, clean)
+  expect_near(
+    mar_score_test(I(y / 2) ~ age + base, trial, ~age)$statistic, clean
+  )
 })
 
 test_that("a fully labelled column is the factor that was saved", {
@@ -49,7 +51,9 @@ test_that("integer64 columns are read as their values", {
 
 test_that("infinite, list and complex columns are named", {
   broken <- function(column) trial_test(replace(trial, "base", list(column)))
-  expect_marscore_error(broken(replace(trial$base, 2, Inf)), "not_finite", "base")
+  expect_marscore_error(
+    broken(replace(trial$base, 2, Inf)), "not_finite", "base"
+  )
   expect_marscore_error(broken(as.list(trial$base)), "column", "`base`.*list")
   expect_marscore_error(broken(trial$base + 1i), "column", "`base`.*complex")
   expect_marscore_error(
@@ -63,7 +67,9 @@ test_that("text that hides numbers or missing values gets a warning", {
   trial$arm <- ifelse(trial$base > 0, "active", "")
   expect_marscore_warning(mar_score_test(y ~ arm, trial, ~age), "text", "blank")
   trial$arm <- c("active", "active ", "placebo")
-  expect_marscore_warning(mar_score_test(y ~ arm, trial, ~age), "text", "spaces")
+  expect_marscore_warning(
+    mar_score_test(y ~ arm, trial, ~age), "text", "spaces"
+  )
 })
 
 test_that("a trial saved as a file gives the same z", {
@@ -76,10 +82,16 @@ test_that("a trial saved as a file gives the same z", {
   expect_identical(z(through(write.csv, read.csv, ".csv")), z(trial))
   expect_identical(z(through(write.csv2, read.csv2, ".csv")), z(trial))
   dotted <- function(data, path) write.csv(data, path, na = ".")
-  expect_marscore_error(z(through(dotted, read.csv, ".csv")), "outcome", "\"\\.\"")
+  expect_marscore_error(
+    z(through(dotted, read.csv, ".csv")), "outcome", "\"\\.\""
+  )
   skip_if_not_installed("haven")
-  expect_identical(z(through(haven::write_sav, haven::read_sav, ".sav")), z(trial))
-  expect_identical(z(through(haven::write_dta, haven::read_dta, ".dta")), z(trial))
+  expect_identical(
+    z(through(haven::write_sav, haven::read_sav, ".sav")), z(trial)
+  )
+  expect_identical(
+    z(through(haven::write_dta, haven::read_dta, ".dta")), z(trial)
+  )
   skip_if_not_installed("readxl")
   skip_if_not_installed("writexl")
   expect_identical(

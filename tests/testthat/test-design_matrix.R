@@ -15,7 +15,8 @@ test_that("designs are those of model.matrix()", {
     test <- mar_score_test(formula, trial, ~age)
     z <- model.matrix(formula[-2], trial)
     expect_near(
-      test$statistic, printed_statistics(trial$y, z, cbind(1, trial$age))[["S2"]]
+      test$statistic,
+      printed_statistics(trial$y, z, cbind(1, trial$age))[["S2"]]
     )
     expect_named(coef(test), colnames(z))
   }
@@ -35,7 +36,9 @@ test_that("the type and coding of a covariate do not matter", {
   withr::with_options(list(contrasts = c("contr.sum", "contr.helmert")), {
     coded <- mar_score_test(y ~ site + base, trial, ~age)
   })
-  expect_near(coded$statistic, mar_score_test(y ~ site + base, trial, ~age)$statistic)
+  expect_near(
+    coded$statistic, mar_score_test(y ~ site + base, trial, ~age)$statistic
+  )
   expect_named(coef(coded), c("(Intercept)", "site1", "site2", "base"))
   expect_same_z(y ~ I(base > 0), y ~ as.numeric(base > 0))
   expect_same_z(y ~ ordered(ward), y ~ factor(ward))
@@ -53,9 +56,13 @@ test_that("scale is not collinearity", {
   }
   cubic <- ~ year + I(year^2) + I(year^3)
   for (control in every_control()) {
-    raw <- mar_score_test(update(cubic, y ~ . + base), trial, cubic, control = control)
+    raw <- mar_score_test(
+      update(cubic, y ~ . + base), trial, cubic, control = control
+    )
     expect_false(anyNA(c(coef(raw), coef(raw, "propensity"))))
-    orthogonal <- mar_score_test(y ~ poly(year, 3) + base, trial, ~ poly(year, 3))
+    orthogonal <- mar_score_test(
+      y ~ poly(year, 3) + base, trial, ~ poly(year, 3)
+    )
     expect_near(raw$statistic, orthogonal$statistic, 1e-6)
   }
 })
@@ -69,8 +76,12 @@ test_that("redundant columns are dropped as lm() drops them", {
   formula <- y ~ five + age + twin + base + zero + mix + rounded + k
   test <- mar_score_test(formula, trial, ~ age + twin + zero)
   expect_equal(coef(test), coef(lm(formula, trial)))
-  expect_near(test$statistic, mar_score_test(y ~ age + base + k, trial, ~age)$statistic)
-  expect_identical(unname(is.na(coef(test, "propensity"))), c(FALSE, FALSE, TRUE, TRUE))
+  expect_near(
+    test$statistic, mar_score_test(y ~ age + base + k, trial, ~age)$statistic
+  )
+  expect_identical(
+    unname(is.na(coef(test, "propensity"))), c(FALSE, FALSE, TRUE, TRUE)
+  )
 })
 
 test_that("a factor left with one level is dropped", {
@@ -90,9 +101,13 @@ test_that("an offset must be numeric", {
 test_that("too many columns are refused before the matrix is built", {
   large <- simulate_trial(1e5)
   large$id <- paste0("p", seq_len(1e5))
-  expect_marscore_error(mar_score_test(y ~ ., large), "too_many_columns", "`id`")
   expect_marscore_error(
-    mar_score_test(y ~ age, trial, ~ site * factor(ward), control = list(max_columns = 89)),
+    mar_score_test(y ~ ., large), "too_many_columns", "`id`"
+  )
+  expect_marscore_error(
+    mar_score_test(
+      y ~ age, trial, ~ site * factor(ward), control = list(max_columns = 89)
+    ),
     "too_many_columns", "`propensity` would have 90 columns"
   )
   wide <- as.data.frame(matrix(0, 2, 3000))

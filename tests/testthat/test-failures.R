@@ -18,7 +18,9 @@ test_that("designs with no information are refused", {
 test_that("so is a saturated design that is large and lopsided", {
   withr::local_seed(1)
   n <- 3e5
-  large <- data.frame(group = c(rep("a", 20), sample(letters[2:4], n - 20, TRUE)))
+  large <- data.frame(
+    group = c(rep("a", 20), sample(letters[2:4], n - 20, TRUE))
+  )
   large$y <- ifelse(runif(n) < 0.3, NA, rnorm(n) + (large$group == "b"))
   expect_marscore_error(mar_score_test(y ~ group, large), "no_information")
 })
@@ -89,7 +91,9 @@ test_that("separated missingness is refused, naming the terms", {
   separated(transform(trial, gone = is.na(y)), ~ age + gone, "by `gone`")
   jointly <- transform(trial, y = ifelse(base > age, k, NA))
   separated(jointly, ~ age + base, "`age`, `base`")
-  tied <- transform(trial, y = ifelse(ward > 15 | (ward == 15 & age > 0), k, NA))
+  tied <- transform(
+    trial, y = ifelse(ward > 15 | (ward == 15 & age > 0), k, NA)
+  )
   separated(tied, ~ base + ward, "by `ward`")
   separated(
     transform(trial, y = ifelse(site == "east", NA, y)), ~ age + site, "east"
@@ -112,7 +116,8 @@ test_that("a level whose outcomes are all missing cannot be estimated", {
       mar_score_test(y ~ age + site, gone), "not_estimable", level
     )
     expect_marscore_error(
-      mar_score_test(y ~ age, gone, dispersion = ~site), "not_estimable", "varia"
+      mar_score_test(y ~ age, gone, dispersion = ~site), "not_estimable",
+      "varia"
     )
   }
   gone <- transform(trial, y = ifelse(site == "west" & age > 0, NA, y))
@@ -131,7 +136,8 @@ test_that("a level whose outcomes are all zero gives the limit", {
       )
       z <- model.matrix(~ base + I(site == "north"), zeros)
       near_limit <- glm_statistics(
-        zeros$y, z, cbind(1, zeros$age), family, offset = -25 * (zeros$site == level)
+        zeros$y, z, cbind(1, zeros$age), family,
+        offset = -25 * (zeros$site == level)
       )
       expect_near(test$statistic, near_limit$S2, 1e-6)
       expect_marscore_error(
@@ -190,6 +196,8 @@ test_that("a propensity model must span a constant", {
 test_that("fewer than ten missing or recorded outcomes get a warning", {
   only <- function(rows) transform(trial, y = replace(k, rows, NA))
   expect_marscore_warning(trial_test(only(1:9)), "small_sample", "9 missing")
-  expect_marscore_warning(trial_test(only(-(1:9))), "small_sample", "9 recorded")
+  expect_marscore_warning(
+    trial_test(only(-(1:9))), "small_sample", "9 recorded"
+  )
   expect_silent(trial_test(only(1:10)))
 })

@@ -1,11 +1,11 @@
 # Compares the statistics and the fit with the plain-R reference.
 expect_family <- function(trial, family, methods = c("S1", "S2"),
                           reference = family, ...) {
-  designs <- trial_designs(trial) # nolint: object_usage_linter.
-  expected <- glm_statistics( # nolint: object_usage_linter.
+  designs <- trial_designs(trial)
+  expected <- glm_statistics(
     trial$y, designs$z, designs$x, reference, ...
   )
-  for (control in every_control()) { # nolint: object_usage_linter.
+  for (control in every_control()) {
     for (method in methods) {
       test <- mar_score_test(
         y ~ age + base, trial, ~age, method, family, control = control
@@ -24,7 +24,8 @@ binary <- simulate_trial(draw = function(eta) rbinom(300, 1, 0.3 + eta / 8))
 test_that("the gaussian family agrees with the reference", {
   for (link in c("identity", "log", "inverse")) {
     expect_family(
-      positive, gaussian(link), scale = function(fit) mean((fit$y - fit$fitted)^2)
+      positive, gaussian(link),
+      scale = function(fit) mean((fit$y - fit$fitted)^2)
     )
   }
 })
@@ -73,7 +74,9 @@ test_that("the inverse gaussian family agrees with the reference", {
 
 test_that("the negative binomial agrees with glm.nb()", {
   skip_if_not_installed("MASS")
-  trial <- simulate_trial(draw = function(eta) rnbinom(300, 2, mu = 6 + 3 * eta))
+  trial <- simulate_trial(
+    draw = function(eta) rnbinom(300, 2, mu = 6 + 3 * eta)
+  )
   fit <- MASS::glm.nb(y ~ age + base, trial, control = list(
     epsilon = 1e-13, maxit = 200, trace = FALSE
   ))
@@ -125,7 +128,9 @@ test_that("offsets enter both models", {
     y ~ age + base + offset(log(k)), counts, ~ age + offset(base),
     family = poisson
   )
-  fit <- glm(y ~ age + base + offset(log(k)), poisson, counts, control = precise)
+  fit <- glm(
+    y ~ age + base + offset(log(k)), poisson, counts, control = precise
+  )
   mu <- predict(fit, counts, type = "response")
   expected <- general_statistics(
     counts$y, designs$x, mu, mu * designs$z, mu, offset = counts$base
@@ -133,7 +138,9 @@ test_that("offsets enter both models", {
   expect_near(test$statistic, expected$S2)
   expect_near(
     mar_score_test(y ~ age + base + offset(k), counts, ~age)$statistic,
-    glm_statistics(counts$y, designs$z, designs$x, gaussian(), offset = counts$k)$S2
+    glm_statistics(
+      counts$y, designs$z, designs$x, gaussian(), offset = counts$k
+    )$S2
   )
 })
 
@@ -156,12 +163,15 @@ test_that("a log-linear variance agrees with maximum likelihood in plain R", {
     expect_near(test$statistic, expected[[method]])
     expect_near(c(coef(test), coef(test, "dispersion")), c(theta, alpha))
     for (moved in list(trial$y * 1e100, trial$y * 1e-100, trial$y + 1e8)) {
-      z <- trial_z(transform(trial, y = moved), dispersion = ~base, method = method)
+      z <- trial_z(
+        transform(trial, y = moved), dispersion = ~base, method = method
+      )
       expect_near(z, test$statistic, 1e-5)
     }
   }
   expect_near(
-    trial_z(trial, dispersion = ~1, method = "S1"), trial_z(trial, method = "S1")
+    trial_z(trial, dispersion = ~1, method = "S1"),
+    trial_z(trial, method = "S1")
   )
 })
 

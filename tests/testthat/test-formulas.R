@@ -30,7 +30,11 @@ test_that("a dot stands for every column but the outcome", {
   expect_near(mar_score_test(scale(y) ~ ., data, ~ . - base)$statistic, clean)
   expect_identical(
     z_of(mar_score_test(y ~ .^2, data, ~., dispersion = ~.)),
-    z_of(mar_score_test(y ~ age * base, data, ~ age + base, dispersion = ~ age + base))
+    z_of(
+      mar_score_test(
+        y ~ age * base, data, ~ age + base, dispersion = ~ age + base
+      )
+    )
   )
 })
 
@@ -43,5 +47,7 @@ test_that("random effects and nonlinear means are not misread", {
   expect_marscore_error(
     mar_score_test(y ~ age + (1 | ward), trial), "argument", "cluster"
   )
-  expect_marscore_error(mar_score_test(y ~ 2 * age^b, trial), "argument", "start")
+  expect_marscore_error(
+    mar_score_test(y ~ 2 * age^b, trial), "argument", "start"
+  )
 })

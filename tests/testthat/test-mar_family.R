@@ -66,7 +66,9 @@ test_that("a bad density gets its cause", {
     do.call(mar_family, utils::modifyList(unclass(normal), list(...)))
   }
   fails <- function(family, kind, pattern = NULL, ...) {
-    expect_marscore_error(trial_test(trial, family = family, ...), kind, pattern)
+    expect_marscore_error(
+      trial_test(trial, family = family, ...), kind, pattern
+    )
   }
   expect_marscore_error(changed(log_density = 1), "argument", "log_density")
   expect_marscore_error(changed(mean = function(x) x), "argument", "mean")
@@ -80,7 +82,8 @@ test_that("a bad density gets its cause", {
   fails(normal, "argument", "gaussian", dispersion = 1)
   fails(normal, "convergence", control = list(max_iterations = 1))
   expect_marscore_error(
-    mar_score_test(y ~ age + I(2 * age), trial, family = normal), "not_identified"
+    mar_score_test(y ~ age + I(2 * age), trial, family = normal),
+    "not_identified"
   )
   expect_marscore_error(
     mar_score_test(y ~ age + offset(k), trial, family = normal), "argument"

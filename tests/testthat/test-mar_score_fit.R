@@ -19,7 +19,7 @@ expect_printed_formulas <- function(problem) {
         problem$y, problem$z, problem$x, method, control = control
       )$statistic
     }, 0)
-    expect_near(found, expected) # nolint: object_usage_linter.
+    expect_near(found, expected)
   }
 }
 
@@ -37,6 +37,31 @@ test_that("so do large ones, which start from a thinned fit", {
   sorted <- random_problem(2, 40000, 3, 2)
   rows <- order(is.na(sorted$y), sorted$x[, 2])
   expect_printed_formulas(lapply(sorted, take_rows, rows))
+})
+
+test_that("what the thinned fit does not see is still found", {
+  problem <- random_problem(3, 50000, 3, 2)
+  unseen <- 300:330
+  rare <- replace(numeric(50000), unseen, 1)
+  with_column <- function(column) {
+    replace(problem, "x", list(cbind(problem$x, column)))
+  }
+  expect_printed_formulas(with_column(rare))
+  # Shared outliers make two columns nearly collinear.
+  near <- with_column(problem$z[, 3] + 1e5 * rare)
+  apart <- near
+  near$x[, 2] <- near$x[, 2] + 1e5 * rare
+  apart$x[, 2] <- near$x[, 2] - near$x[, 3]
+  expect_near(
+    mar_score_fit(near$y, near$z, near$x)$statistic,
+    printed_statistics(
+      apart$y, apart$z, apart$x %*% diag(c(1, 1, 1e-3))
+    )[["S2"]]
+  )
+  broken <- with_column(replace(problem$z[, 3], 300, Inf))
+  expect_marscore_error(
+    mar_score_fit(broken$y, broken$z, broken$x), "not_finite"
+  )
 })
 
 test_that("a known variance and a mean with no intercept agree too", {
@@ -105,8 +130,12 @@ test_that("bad matrices are named", {
     for (row in c(1, 7, which(is.na(y))[3])) {
       broken <- z
       broken[row, 3] <- bad
-      expect_marscore_error(mar_score_fit(y, broken, z), "not_finite", "column 3")
-      expect_marscore_error(mar_score_fit(y, z, broken), "not_finite", "propens")
+      expect_marscore_error(
+        mar_score_fit(y, broken, z), "not_finite", "column 3"
+      )
+      expect_marscore_error(
+        mar_score_fit(y, z, broken), "not_finite", "propens"
+      )
     }
   }
 })

@@ -21,7 +21,9 @@ test_that("each row is the test of that outcome in that group", {
     "outcome", "site", "n", "n_missing", "statistic", "p.value", "p.adjusted",
     "note"
   ))
-  expect_identical(screen$outcome, rep(c("y", "high", "grade", "root"), each = 3))
+  expect_identical(
+    screen$outcome, rep(c("y", "high", "grade", "root"), each = 3)
+  )
   expect_identical(screen$site, rep(sort(unique(trial$site)), 4))
   trial$root <- sqrt(trial$count)
   for (i in 1:12) {
@@ -58,7 +60,8 @@ test_that("the options of a single test all apply", {
   for (option in options) {
     call <- c(list(count ~ age + base, trial, propensity = ~age), option)
     expect_near(
-      do.call(mar_screen, call)$statistic, do.call(mar_score_test, call)$statistic
+      do.call(mar_screen, call)$statistic,
+      do.call(mar_score_test, call)$statistic
     )
   }
   curve <- mar_screen(
@@ -92,7 +95,7 @@ test_that("a matrix gives one row for each column", {
   )
 })
 
-test_that("an outcome that cannot be tested gets its reason, and stops nothing", {
+test_that("an untestable outcome gets its reason, and stops nothing", {
   trial <- transform(
     trial, none = NA, text = "n/a", same = 0 * y, infinite = y / 0,
     separated = ifelse(age > 0, k, NA), few = replace(k, 1:3, NA),
@@ -207,5 +210,7 @@ test_that("workers follow the options of the survey package", {
   )
   withr::local_options(survey.lonely.psu = "adjust")
   local_two_workers()
-  expect_near(mar_screen(y ~ age + base, design, ~age)$statistic, trial_z(design))
+  expect_near(
+    mar_screen(y ~ age + base, design, ~age)$statistic, trial_z(design)
+  )
 })

@@ -50,7 +50,9 @@ test_that("`subset` and `weights` are also found where the call is made", {
 
 test_that("`subset` takes logicals, positions and row names", {
   expected <- trial_z(trial[101:300, ])
-  expect_identical(trial_z(trial, subset = c(rep(NA, 100), rep(TRUE, 200))), expected)
+  expect_identical(
+    trial_z(trial, subset = c(rep(NA, 100), rep(TRUE, 200))), expected
+  )
   expect_identical(trial_z(trial, subset = -(1:100)), expected)
   expect_identical(trial_z(trial, subset = as.character(101:300)), expected)
   expect_identical(
@@ -76,13 +78,15 @@ test_that("rows with incomplete covariates leave all models together", {
   for (action in list(na.omit, "na.exclude")) {
     expect_marscore_warning(
       test <- run(holed, na.action = action), "incomplete",
-      "8 rows of 302 .*`base`, `site`, `weights`, `cluster`.*complete covariates"
+      "8 rows of 302 .*`base`, `site`, `weights`, `cluster`.*assumes complete"
     )
     expect_identical(test[1:8], expected[1:8])
   }
   expect_marscore_error(run(holed, na.action = na.fail), "incomplete", "base")
   expect_marscore_error(run(holed, na.action = na.pass), "incomplete", "base")
-  expect_marscore_error(run(transform(trial, age = NA)), "incomplete", "no rows")
+  expect_marscore_error(
+    run(transform(trial, age = NA)), "incomplete", "no rows"
+  )
   expect_identical(trial_z(trial, na.action = na.fail), clean)
 })
 
@@ -99,13 +103,17 @@ test_that("poly() copes with an incomplete covariate", {
 
 test_that("no rows is an error", {
   expect_marscore_error(trial_test(trial[0, ]), "no_rows")
-  expect_marscore_error(trial_test(trial, subset = age > 9), "no_rows", "subset")
+  expect_marscore_error(
+    trial_test(trial, subset = age > 9), "no_rows", "subset"
+  )
 })
 
 test_that("an unknown, repeated or misshapen variable is named", {
   expect_marscore_error(mar_score_test(y ~ agee, trial), "variable", "agee")
   expect_marscore_error(mar_score_test(yy ~ age, trial), "variable", "yy")
   expect_marscore_error(mar_score_test(sum ~ age, trial), "variable", "sum")
-  expect_marscore_error(mar_score_test(y ~ letters, trial), "column", "26 values")
+  expect_marscore_error(
+    mar_score_test(y ~ letters, trial), "column", "26 values"
+  )
   expect_marscore_error(trial_test(cbind(trial, age = 1)), "column", "`age`")
 })

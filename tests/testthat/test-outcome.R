@@ -8,7 +8,9 @@ test_that("NaN counts as missing", {
 })
 
 test_that("nothing missing and nothing recorded are told apart", {
-  expect_marscore_error(trial_test(with_outcome(trial$k)), "none_missing", "`y`")
+  expect_marscore_error(
+    trial_test(with_outcome(trial$k)), "none_missing", "`y`"
+  )
   expect_marscore_error(trial_test(with_outcome(NA)), "all_missing", "`y`")
 })
 
@@ -30,7 +32,8 @@ test_that("text and many-level outcomes are refused, with their values", {
 
 test_that("infinite and extreme outcomes are refused", {
   expect_marscore_error(
-    trial_test(with_outcome(replace(trial$y, 1:2, -Inf))), "not_finite", "2 rows"
+    trial_test(with_outcome(replace(trial$y, 1:2, -Inf))), "not_finite",
+    "2 rows"
   )
   expect_marscore_error(trial_test(with_outcome(trial$y * 1e200)), "range")
   expect_marscore_error(trial_test(with_outcome(trial$y * 1e-200)), "range")

@@ -2,7 +2,7 @@ trial <- simulate_trial(600)
 trial$stratum <- trial$ward %% 3
 designs <- trial_designs(trial)
 reference <- function(k = trial$k, rows = TRUE) {
-  glm_statistics( # nolint: object_usage_linter.
+  glm_statistics(
     trial$y[rows], designs$z[rows, ], designs$x[rows, ], gaussian(),
     k = k[rows]
   )
@@ -36,7 +36,9 @@ test_that("the scale of the weights does not matter", {
 })
 
 test_that("whole weights fit as repeated rows do, in every family", {
-  counts <- simulate_trial(draw = function(eta) rnbinom(300, 2, mu = 3 * exp(eta)))
+  counts <- simulate_trial(
+    draw = function(eta) rnbinom(300, 2, mu = 3 * exp(eta))
+  )
   counts$times <- ceiling(counts$k)
   counts$row <- 1:300
   repeated <- counts[rep(1:300, counts$times), ]
@@ -60,7 +62,9 @@ test_that("rows of weight zero are left out", {
 
 test_that("a survey design gives svyglm()'s fits and its own variance", {
   skip_if_not_installed("survey")
-  design <- survey::svydesign(~ward, strata = ~stratum, weights = ~k, data = trial)
+  design <- survey::svydesign(
+    ~ward, strata = ~stratum, weights = ~k, data = trial
+  )
   test <- trial_test(design)
   expect_equal(coef(test), coef(survey::svyglm(y ~ age + base, design)))
   expect_near(
@@ -93,7 +97,7 @@ test_that("a subset of a design is a domain", {
   }
 })
 
-test_that("designs drawn in two phases, or with unequal chances, have domains", {
+test_that("two-phase and unequal-probability designs have domains too", {
   skip_if_not_installed("survey")
   trial <- transform(trial, id = 1:600, chance = 1 / (1 + k))
   surveys <- list(
@@ -127,10 +131,13 @@ test_that("NHANES is tested with its design, uncleaned", {
   skip_if_not_installed("survey")
   data("nhanes", package = "survey", envir = environment())
   design <- survey::svydesign(
-    ~SDMVPSU, strata = ~SDMVSTRA, weights = ~WTMEC2YR, nest = TRUE, data = nhanes
+    ~SDMVPSU, strata = ~SDMVSTRA, weights = ~WTMEC2YR, nest = TRUE,
+    data = nhanes
   )
   formula <- HI_CHOL ~ agecat + factor(race) + RIAGENDR
-  expect_silent(test <- mar_score_test(formula, design, ~ agecat + factor(race)))
+  expect_silent(
+    test <- mar_score_test(formula, design, ~ agecat + factor(race))
+  )
   fit <- survey::svyglm(
     formula, design, family = quasibinomial, control = list(epsilon = 1e-14)
   )
@@ -148,10 +155,14 @@ test_that("few clusters get a warning, and one gets an error", {
 
 test_that("bad weights, clusters and designs are named", {
   expect_marscore_error(trial_test(trial, weights = age), "weights", "negative")
-  expect_marscore_error(trial_test(trial, weights = k / 0), "weights", "infinite")
+  expect_marscore_error(
+    trial_test(trial, weights = k / 0), "weights", "infinite"
+  )
   expect_marscore_error(trial_test(trial, weights = site), "weights", "numeric")
   expect_marscore_error(trial_test(trial, weights = kk), "variable", "kk")
-  expect_marscore_error(trial_test(trial, cluster = "ward"), "argument", "cluster")
+  expect_marscore_error(
+    trial_test(trial, cluster = "ward"), "argument", "cluster"
+  )
   expect_marscore_error(
     trial_test(trial, cluster = ~ site + ward), "argument", "one variable"
   )
