@@ -94,7 +94,9 @@ needed_objects <- function(names, env, copies = new.env(),
 #' A user's function with only the objects that it needs; anything else as it is
 #' @noRd
 self_contained <- function(value, copies = new.env()) {
-  if (typeof(value) != "closure" || isNamespace(environment(value))) {
+  # An S4 generic dispatches through its environment, so it must keep it.
+  if (typeof(value) != "closure" || isS4(value) ||
+        isNamespace(environment(value))) {
     return(value)
   }
   for (pair in copies$made) {
