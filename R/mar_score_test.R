@@ -163,6 +163,7 @@ mar_score_test <- function(formula, data, propensity = NULL,
   problem <- model_problem(model)
   result <- test_problem(problem, profile, alternative)
   model$source <- source
+  model$response <- short_expression(formula[[2L]])
   if (inherits(data, "data.table")) {
     model <- with_own_columns(model)
   }

@@ -1,5 +1,9 @@
 #' Basic methods for a score test
 #'
+#' `print()` shows the test and its two models. It adds a line if the test is
+#' weak, rests on the mean's shape alone or fails the agreement test: see
+#' [mar_cautions]. To find that out, it fits the models again.
+#'
 #' @param x,object A result of [mar_score_test()].
 #' @param model The fit whose coefficients are wanted: `"outcome"`,
 #'   `"propensity"`, or `"dispersion"` for a log-linear variance.
@@ -10,6 +14,7 @@
 #'   used, recorded or not. `tidy()` gives a one-row data frame of `statistic`,
 #'   `p.value`, `parameter` (for a survey design), `method` and `alternative`.
 #'   `glance()` adds `score`, `variance`, `nobs` and `n_missing`.
+#' @seealso [summary.mar_score_test()] for what a result rests on.
 #' @examples
 #' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
 #' test
@@ -21,13 +26,19 @@ print.mar_score_test <- function(x, ...) {
   shown$data.name <- paste(c(x$data.name, describe_test(x)), collapse = "\n")
   class(shown) <- "htest"
   print(shown, ...)
+  caution <- caution_line(x)
+  if (!is.null(caution)) {
+    cat(caution, "\n\n", sep = "")
+  }
   invisible(x)
 }
 
 #' @rdname print.mar_score_test
 #' @export
 coef.mar_score_test <- function(object,
-                                model = c("outcome", "propensity", "dispersion"),
+                                model = c(
+                                  "outcome", "propensity", "dispersion"
+                                ),
                                 ...) {
   choices <- c("outcome", "propensity", "dispersion")
   coefficients <- switch(match_choice(model, "model", choices),

@@ -35,11 +35,16 @@ used, recorded or not. \code{tidy()} gives a one-row data frame of \code{statist
 \code{glance()} adds \code{score}, \code{variance}, \code{nobs} and \code{n_missing}.
 }
 \description{
-Basic methods for a score test
+\code{print()} shows the test and its two models. It adds a line if the test is
+weak, rests on the mean's shape alone or fails the agreement test: see
+\link{mar_cautions}. To find that out, it fits the models again.
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
 test
 coef(test, model = "propensity")
 glance(test)
+}
+\seealso{
+\code{\link[=summary.mar_score_test]{summary.mar_score_test()}} for what a result rests on.
 }

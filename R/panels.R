@@ -1,0 +1,63 @@
+# What the plots of a test and of a sensitivity analysis share.
+
+plot_colours <- c(
+  data = "#0B5394", mark = "#C44E00", guide = "grey55", shade = "grey88"
+)
+
+#' Evaluate `code` with room for some panels, and put `par()` back
+#'
+#' One panel leaves the layout alone, so that it can join the user's own.
+#' @noRd
+with_panels <- function(count, code) {
+  if (count > 1L) {
+    # Setting mfrow resets cex and mex, so they are restored after it.
+    before <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp"))
+    on.exit(graphics::par(before))
+    graphics::par(
+      mfrow = grDevices::n2mfrow(count), mar = c(3.8, 3.8, 3.6, 1),
+      mgp = c(2.3, 0.7, 0)
+    )
+  }
+  code
+}
+
+#' Start an empty panel that covers `x` and `y`
+#' @param ... The user's graphical parameters, which override the `labels`.
+#' @noRd
+open_panel <- function(x, y, ..., labels) {
+  arguments <- c(
+    list(x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n"),
+    utils::modifyList(labels, list(...))
+  )
+  do.call(graphics::plot.default, arguments, quote = TRUE)
+}
+
+gamma_label <- function(name) {
+  bquote(gamma ~ .(paste0("(> 0: larger ", name, " is recorded more often)")))
+}
+
+#' Mark gamma as an odds ratio along the top of a panel
+#' @param unit An `effect_unit()`.
+#' @noRd
+odds_axis <- function(unit) {
+  if (!unit$is_odds) {
+    return(invisible())
+  }
+  ends <- sort(pmin(pmax(graphics::par("usr")[1:2] * unit$step, -600), 600))
+  ratios <- if (diff(ends) < 2) {
+    pretty(exp(ends))
+  } else if (diff(ends) < 10) {
+    grDevices::axisTicks(ends / log(10), log = TRUE)
+  } else {
+    10^pretty(ends / log(10))
+  }
+  ratios <- ratios[ratios > 0]
+  graphics::axis(
+    3L, log(ratios) / unit$step, rounded(ratios, 6L),
+    cex.axis = 0.8, mgp = c(3, 0.35, 0), tcl = -0.25
+  )
+  graphics::mtext(
+    paste("odds ratio", unit$words), line = 1.15,
+    cex = 0.8 * graphics::par("cex")
+  )
+}

@@ -1,0 +1,77 @@
+trial <- simulate_trial()
+trial$arm <- trial$ward %% 3
+estimates <- function(...) mar_sensitivity(..., gamma = 0.3)$estimate
+
+test_that("variables that the test kept need no data", {
+  expected <- estimates(
+    mar_score_test(y ~ base + arm, trial), target = ~ factor(arm), data = trial
+  )
+  gone <- local({
+    vanished <- trial
+    list(
+      mar_score_test(y ~ base + arm, vanished),
+      mar_score_test(y ~ base + factor(arm), vanished)
+    )
+  })
+  expect_identical(estimates(gone[[1]], target = ~ factor(arm)), expected)
+  expect_length(estimates(gone[[2]], target = ~ factor(arm)), 3)
+  expect_marscore_error(
+    estimates(gone[[1]], target = ~site), "data", "vanished"
+  )
+  expect_length(estimates(gone[[1]], target = ~site, data = trial), 3)
+})
+
+test_that("other variables come from the rows that the test used", {
+  holed <- transform(trial, age = replace(age, 1:9, NA))
+  test <- suppressWarnings(
+    mar_score_test(exp(y) ~ poly(age, 2) + base, holed, ~age, subset = arm > 0)
+  )
+  kept <- subset(holed, arm > 0 & !is.na(age))
+  direct <- mar_score_test(exp(y) ~ age + I(age^2) + base, kept, ~age)
+  cutoff <- 2
+  target <- ~ site + I(k > cutoff)
+  expect_equal(
+    estimates(test, target = target), estimates(direct, target = target)
+  )
+})
+
+test_that("variables can come from the environment", {
+  with(trial, expect_identical(
+    estimates(mar_score_test(y ~ age + base), target = ~site),
+    estimates(mar_score_test(y ~ age + base, trial), target = ~site)
+  ))
+})
+
+test_that("data that have changed are refused", {
+  data <- trial
+  test <- mar_score_test(y ~ age + base, data)
+  refuses <- function(pattern, ...) {
+    expect_marscore_error(estimates(test, target = ~site, ...), "data", pattern)
+  }
+  data <- trial[300:1, ]
+  refuses("other values of `y`")
+  refuses("other values of `y`", data = trial[1:100, ])
+  refuses("other values of `base`", data = transform(trial, base = -base))
+  refuses("lacks the outcome", data = trial["site"])
+})
+
+test_that("evaluating the data again leaves the random numbers alone", {
+  withr::local_seed(1)
+  test <- mar_score_test(y ~ age + base, trial[sample(300), ])
+  state <- .Random.seed
+  expect_marscore_error(estimates(test, target = ~site), "data")
+  expect_identical(.Random.seed, state)
+})
+
+test_that("a bad target is refused", {
+  test <- mar_score_test(y ~ age + base, trial)
+  refuses <- function(target, kind) {
+    expect_marscore_error(estimates(test, target = target), kind)
+  }
+  refuses(y ~ age, "argument")
+  refuses(~., "argument")
+  refuses(~0, "argument")
+  refuses(~y, "outcome_as_covariate")
+  refuses(~absent, "variable")
+  refuses(~ ifelse(k > 1, k, NA), "incomplete")
+})
