@@ -105,7 +105,8 @@ original_columns <- function(expressions, model, target, data) {
   if (length(changed) > 0L) {
     refuse(paste(what, "has other values of", enumerate(changed)))
   }
-  check_outcome_absent(response, expressions, "target")
+  references <- unlist(lapply(expressions, data_references))
+  check_outcome_absent(response, references, "target")
   Map(function(expression, name) {
     column <- read_covariate(expression, variables, target, use_labels = TRUE)
     check_column(column, name, NROW(response$column))
