@@ -52,8 +52,9 @@
 #' little power when one source has nearly all the information.
 #'
 #' @section Very large models:
-#' `print()` skips these checks, and says so, if the rows times the square of
-#' the number of coefficients exceed 2e9. `summary()` always makes them.
+#' `print()` skips these checks, and says so, if they would take more than a few
+#' seconds: beyond about 3 million rows for a small model, or 80,000 rows for
+#' 100 coefficients in all. `summary()` always makes them.
 #'
 #' @seealso `vignette("reading")` has an example of each case.
 #' @examples
@@ -105,7 +106,7 @@ diagnose <- function(fit, alternative) {
 caution_line <- function(x) {
   columns <- length(x$outcome_fit$coefficients) +
     length(x$propensity_fit$coefficients)
-  if (x$n * columns^2 > 2e9) {
+  if (x$n * (columns + 10)^2 > 1e9) {
     return("The model is too large to check in passing; see summary().")
   }
   cautions <- tryCatch(

@@ -17,7 +17,8 @@ finding_sentence <- function(x, rejects) {
   p <- paste0(" (", p_words(x$p.value), ").")
   if (!rejects) {
     claim <- switch(x$alternative,
-      two.sided = paste("whether", x$name, "is recorded depends on its value"),
+      two.sided =
+        paste("the chance of recording", x$name, "depends on its value"),
       greater = paste("larger values of", x$name, "are recorded more often"),
       less = paste("larger values of", x$name, "are recorded less often")
     )

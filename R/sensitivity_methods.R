@@ -52,7 +52,8 @@ draw_sensitivity <- function(x, term, ...) {
   settings <- attr(x, "settings")
   rows <- x[x$term == term, ]
   rows <- rows[order(rows$gamma), ]
-  limits <- range(rows$conf.low, rows$conf.high)
+  # How far an effect is from zero is what the reader wants to see.
+  limits <- range(rows$conf.low, rows$conf.high, if (term != "(Intercept)") 0)
   open_panel(
     rows$gamma, limits + c(0, 0.15) * diff(limits), ...,
     labels = list(

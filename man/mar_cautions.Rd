@@ -66,8 +66,9 @@ little power when one source has nearly all the information.
 
 \section{Very large models}{
 
-\code{print()} skips these checks, and says so, if the rows times the square of
-the number of coefficients exceed 2e9. \code{summary()} always makes them.
+\code{print()} skips these checks, and says so, if they would take more than a few
+seconds: beyond about 3 million rows for a small model, or 80,000 rows for
+100 coefficients in all. \code{summary()} always makes them.
 }
 
 \examples{
