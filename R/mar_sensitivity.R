@@ -17,8 +17,8 @@
 #' The fit is linear for every `family`: for a binary outcome it gives a
 #' proportion, or differences of proportions. Standard errors are from the
 #' sandwich, and allow for the fit of \eqn{\beta}{beta} and for weights,
-#' clusters and survey designs. `vignette("reading")` gives the intervals'
-#' coverage in simulations. They grow too short as `effective_n` falls.
+#' clusters and survey designs. `vignette("reading")` gives the coverage of the
+#' intervals in simulations. They grow too short as `effective_n` falls.
 #'
 #' Two things are assumed. One \eqn{\gamma}{gamma} holds in all rows, which is
 #' kind to a difference between groups: `vignette("actg175")` shows how to let

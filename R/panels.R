@@ -13,8 +13,9 @@ with_panels <- function(count, code) {
     # Setting mfrow resets cex and mex, so they are restored after it.
     before <- graphics::par(c("mfrow", "cex", "mex", "mar", "mgp"))
     on.exit(graphics::par(before))
+    columns <- ceiling(sqrt(count))
     graphics::par(
-      mfrow = grDevices::n2mfrow(count), mar = c(3.8, 3.8, 3.6, 1),
+      mfrow = c(ceiling(count / columns), columns), mar = c(3.8, 3.8, 3.6, 1),
       mgp = c(2.3, 0.7, 0)
     )
   }

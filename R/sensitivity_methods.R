@@ -83,8 +83,8 @@ draw_sensitivity <- function(x, term, ...) {
   graphics::legend(
     "top",
     c(
-      paste0("estimate, ", 100 * settings$level, "% limits"),
-      "gamma not rejected", "tipping point"
+      paste0("estimate, ", 100 * settings$level, "% limits  "),
+      "gamma not rejected  ", "tipping point"
     )[shown],
     col = plot_colours[c("data", "shade", "mark")][shown],
     lty = c(1L, NA, 2L)[shown], lwd = c(2.5, NA, 1.5)[shown],

@@ -59,8 +59,8 @@ totals of \eqn{x}. The estimate is the least squares fit of the outcome on
 The fit is linear for every \code{family}: for a binary outcome it gives a
 proportion, or differences of proportions. Standard errors are from the
 sandwich, and allow for the fit of \eqn{\beta}{beta} and for weights,
-clusters and survey designs. \code{vignette("reading")} gives the intervals'
-coverage in simulations. They grow too short as \code{effective_n} falls.
+clusters and survey designs. \code{vignette("reading")} gives the coverage of the
+intervals in simulations. They grow too short as \code{effective_n} falls.
 
 Two things are assumed. One \eqn{\gamma}{gamma} holds in all rows, which is
 kind to a difference between groups: \code{vignette("actg175")} shows how to let

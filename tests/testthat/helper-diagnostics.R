@@ -84,12 +84,9 @@ reference_gamma_z <- function(gamma, y, z, x, family = stats::gaussian(),
                   (weight - 1) * r + weight * q * e)
   }
   last <- ncol(x) + ncol(z) + 1
-  fit <- solve_stacked(
-    function(at) pieces(at) - outer(
-      rep(1, length(y)), at * (seq_along(at) == last)
-    ),
-    c(chance$coefficients, theta, 0)
-  )
+  fit <- solve_stacked(function(at) {
+    sweep(pieces(at), 2, at * (seq_along(at) == last))
+  }, c(chance$coefficients, theta, 0))
   psi <- length(y) * fit$influence[, last] + fit$root[[last]]
   sum(psi) / sqrt(drop(reference_covariance(psi, cluster)))
 }

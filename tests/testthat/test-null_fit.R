@@ -102,7 +102,9 @@ test_that("the methods work on a result read back in a new process", {
 test_that("a user's function can call an S4 generic in a refit", {
   family <- normal_density()
   generic <- getExportedValue("stats4", "coef")
-  family$mean <- function(x, theta) x %*% generic(list(coefficients = theta[-1]))
+  family$mean <- function(x, theta) {
+    x %*% generic(list(coefficients = theta[-1]))
+  }
   expect_equal(
     summary(trial_test(trial, family = family))$parts,
     summary(trial_test(trial, family = normal_density()))$parts,
