@@ -79,20 +79,30 @@ draw_sensitivity <- function(x, term, ...) {
   tipping <- attr(x, "tipping")
   tips <- tipping$gamma[tipping$term == term]
   graphics::abline(v = tips, lty = 2L, lwd = 1.5, col = plot_colours[["mark"]])
-  shown <- c(TRUE, NROW(set) > 0L, length(tips) > 0L)
-  graphics::legend(
-    "top",
-    c(
-      paste0("estimate, ", 100 * settings$level, "% limits  "),
-      "gamma not rejected  ", "tipping point"
-    )[shown],
-    col = plot_colours[c("data", "shade", "mark")][shown],
-    lty = c(1L, NA, 2L)[shown], lwd = c(2.5, NA, 1.5)[shown],
-    pch = c(NA, 15L, NA)[shown], pt.cex = 2, cex = 0.75, horiz = TRUE,
-    text.width = if (getRversion() >= "4.2.0") NA, bg = "white"
-  )
+  sensitivity_legend(settings$level, c(TRUE, NROW(set) > 0L, length(tips) > 0L))
   odds_axis(settings$unit)
   graphics::box()
+}
+
+#' A legend on one line, small enough to fit its panel
+#' @param shown Logicals: whether there are curves, a set and tipping points.
+#' @noRd
+sensitivity_legend <- function(level, shown) {
+  labels <- c(
+    paste0("estimate, ", 100 * level, "% limits"), "gamma not rejected",
+    "tipping point"
+  )
+  draw <- function(cex, plot) {
+    graphics::legend(
+      "top", paste0(labels[shown], "  "),
+      col = plot_colours[c("data", "shade", "mark")][shown],
+      lty = c(1L, NA, 2L)[shown], lwd = c(2.5, NA, 1.5)[shown],
+      pch = c(NA, 15L, NA)[shown], pt.cex = 2.5 * cex, cex = cex, horiz = TRUE,
+      text.width = if (getRversion() >= "4.2.0") NA, bg = "white", plot = plot
+    )
+  }
+  room <- abs(diff(graphics::par("usr")[1:2]) / draw(0.75, FALSE)$rect$w)
+  draw(0.75 * min(1, 0.95 * room), TRUE)
 }
 
 #' @rdname plot.mar_sensitivity
