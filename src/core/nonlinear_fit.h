@@ -48,7 +48,10 @@ class NonlinearFitter {
     VectorXd mean = mean_(model.coefficients);
     if (!mean.allFinite()) problem_.fail(Status::kInvalidStart);
     const double tolerance = problem_.control.tolerance;
-    double previous = kInfinity;
+    double best = kInfinity;
+    int stalls = 0;
+    VectorXd last_step;
+    VectorXd last_origin;
     for (int iteration = 0; iteration < problem_.control.max_iterations;
          ++iteration) {
       MatrixXd gradient = differentiator_.jacobian(model.coefficients, mean);
@@ -58,41 +61,64 @@ class NonlinearFitter {
           run_scoring_pass(model, problem_, Information::kExpected);
       if (!std::isfinite(pass.loss)) problem_.fail(Status::kInvalidStart);
       check_imperfect(pass, model, problem_);
-      const VectorXd step = Cholesky(pass.information).solve(pass.gradient);
-      const double offset = pass.relative_offset(step);
+      const VectorXd on_basis = Cholesky(pass.information).solve(pass.gradient);
+      const double offset = pass.relative_offset(on_basis);
+      stalls = offset < best ? 0 : stalls + 1;
+      best = std::min(best, offset);
       // The second condition stops at the noise of the numerical gradient.
-      if (offset < square(tolerance) ||
-          (offset < tolerance && offset > 0.8 * previous)) {
+      if (offset < square(tolerance) || (offset < tolerance && stalls >= 2)) {
         check_estimable(basis, design_of(model.tangent->gradient), problem_);
         if (basis.rank() < model.coefficients.size()) {
           problem_.fail(Status::kNotIdentified);
         }
         return;
       }
-      previous = offset;
-      mean = advance(zero_where_dropped(basis.on_design(step)), pass,
-                     offset < 1e-10, model);
+      const VectorXd origin = model.coefficients;
+      const VectorXd step = zero_where_dropped(basis.on_design(on_basis));
+      const bool close = offset < 1e-10;
+      bool moved = iteration > 0 && offset < 1e-2 &&
+                   try_step(accelerated(step, step - last_step,
+                                        origin - last_origin, model),
+                            pass, close, model);
+      for (int halving = 0; !moved; ++halving) {
+        if (halving == 50) problem_.fail(Status::kNotConverged);
+        moved = try_step(step * std::ldexp(1.0, -halving), pass, close, model);
+      }
+      mean = model.tangent->mean;
+      last_step = step;
+      last_origin = origin;
     }
     problem_.fail(Status::kNotConverged);
   }
 
  private:
-  // Moves the coefficients and returns the new mean. Far from the optimum a
-  // step must lower the loss; once `close`, the loss is too coarse to tell.
-  VectorXd advance(VectorXd step, const ScoringPass& pass, bool close,
-                   OutcomeModel& model) const {
-    for (int halving = 0; halving < 50; ++halving, step /= 2) {
-      model.tangent->mean = mean_(model.coefficients + step);
-      model.predictor.offset = model.tangent->mean.data();
-      if (!model.tangent->mean.allFinite()) continue;
-      const ScoringPass next =
-          run_scoring_pass(model, problem_, Information::kExpected);
-      if (next.is_no_worse_than(pass) || (close && std::isfinite(next.loss))) {
-        model.coefficients += step;
-        return model.tangent->mean;
-      }
-    }
-    problem_.fail(Status::kNotConverged);
+  // With large residuals Gauss-Newton creeps or oscillates. Anderson's secant
+  // correction goes to where the step, changing as it last did, would vanish.
+  static VectorXd accelerated(const VectorXd& step, const VectorXd& change,
+                              const VectorXd& travel,
+                              const OutcomeModel& model) {
+    const MatrixXd& gradient = model.tangent->gradient;
+    const VectorXd effect = gradient.lazyProduct(change);
+    const double share =
+        effect.dot(gradient.lazyProduct(step)) / effect.squaredNorm();
+    return step - share * (travel + change);
+  }
+
+  // Takes the step, and leaves the new mean in the tangent, if that lowers the
+  // loss. Once `close` to the optimum, the loss is too coarse to tell.
+  bool try_step(const VectorXd& step, const ScoringPass& pass, bool close,
+                OutcomeModel& model) const {
+    if (!step.allFinite()) return false;
+    model.tangent->mean = mean_(model.coefficients + step);
+    model.predictor.offset = model.tangent->mean.data();
+    if (!model.tangent->mean.allFinite()) return false;
+    const ScoringPass next =
+        run_scoring_pass(model, problem_, Information::kExpected);
+    const bool accepted =
+        next.is_no_worse_than(pass) ||
+        (close && next.loss <= pass.loss + 1e-6 * pass.magnitude);
+    if (accepted) model.coefficients += step;
+    return accepted;
   }
 
   RowFunction mean_;

@@ -19,6 +19,23 @@ test_that("a nonlinear mean agrees with nls() and the reference", {
   )
 })
 
+test_that("a fit on which Gauss-Newton creeps still converges", {
+  trial <- simulate_trial(600)
+  test <- mar_score_test(
+    y ~ a * age + exp(b * base), trial, ~age, start = c(a = 0, b = 0)
+  )
+  recorded <- na.omit(trial)
+  a_given <- function(b) {
+    with(recorded, sum(age * (y - exp(b * base))) / sum(age^2))
+  }
+  slope <- function(b) {
+    curve <- exp(b * recorded$base)
+    with(recorded, sum((y - a_given(b) * age - curve) * base * curve))
+  }
+  b <- uniroot(slope, c(0, 2), tol = 1e-13)$root
+  expect_near(coef(test), c(a_given(b), b))
+})
+
 test_that("a linear mean written as a nonlinear one gives the same z", {
   line <- y ~ a + b * age + c * base
   for (dispersion in list(NULL, ~base)) {

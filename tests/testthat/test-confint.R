@@ -78,14 +78,7 @@ test_that("an unbounded, split or empty set is reported as such", {
   expect_identical(dim(empty), c(0L, 2L))
   expect_match(printed(empty), "is empty")
 
-  skip_if_not_installed("mice")
-  pupils <- stats::na.omit(mice::brandsma[c("lpr", "iqv", "ses", "sex", "sch")])
-  pupils$lpo <- mice::brandsma[rownames(pupils), "lpo"]
-  split <- confint(
-    mar_score_test(
-      lpo ~ lpr + iqv + ses + sex, pupils, ~ lpr + ses, cluster = ~sch
-    )
-  )
+  split <- confint(trial_test(simulate_trial()))
   expect_false(is.unsorted(t(split), strictly = TRUE))
   expect_match(printed(split), "in 2 pieces")
 })
