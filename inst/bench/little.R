@@ -50,7 +50,7 @@ result <- do.call(rbind, lapply(data_sets, compare))
 result <- cbind(data = names(data_sets), result)
 print(result, row.names = FALSE, digits = 9)
 
-# naniar's EM stops when its estimates change by less than one part in 10,000.
+# The tolerance is the convergence criterion of naniar's EM.
 stopifnot(
   result$df == result$df_naniar,
   abs(result$statistic / result$statistic_naniar - 1) < 1e-4

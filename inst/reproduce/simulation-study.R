@@ -2,8 +2,8 @@
 #
 #   Rscript inst/reproduce/simulation-study.R [part [workers [replicates]]]
 #
-# `part` is example1, example2, instrument or all. Run it from the package's top
-# directory: it writes inst/reproduce/results/<part>.csv, which
+# `part` is example1, example2, instrument, more_missing or all. Run it from the
+# package's top directory: it writes inst/reproduce/results/<part>.csv, which
 # vignette("method") sets beside the tables in inst/reproduce/published/. Giving
 # `replicates` makes it a trial, which prints its rates and stores nothing.
 
@@ -16,8 +16,8 @@ example1 <- list(
     c1 = 0:10 / 20, c2 = 0:3 / 4, w = c("linear", "quadratic", "step"),
     b_z = c(0.5, 1)
   ),
-  generate = function(b_z, w, c1, c2) {
-    data <- mar_example1(1000, b_z, w, c1, c2)
+  generate = function(...) {
+    data <- mar_example1(1000, ...)
     list(y = data$y, mean = cbind(1, data$u, data$z), x = cbind(1, data$u))
   },
   tests = list(
@@ -64,8 +64,18 @@ instrument <- list(
   replicates = 1000, seed = 3
 )
 
+# How much the cells furthest from the paper's depend on the share missing.
+more_missing <- list(
+  grid = expand.grid(
+    c1 = 0.5, c2 = 0:3 / 4, w = "quadratic", b_z = 0.5, missing_rate = 0.24
+  ),
+  generate = example1$generate, tests = example1$tests["S2"],
+  replicates = 5000, seed = 4
+)
+
 studies <- list(
-  example1 = example1, example2 = example2, instrument = instrument
+  example1 = example1, example2 = example2, instrument = instrument,
+  more_missing = more_missing
 )
 
 # Wall time, and the processor time of this process and its workers together.
