@@ -106,9 +106,5 @@ no_agreement_test <- function(reason) {
 #' The degrees of freedom of a `total_covariance()`
 #' @noRd
 sampling_df <- function(fit) {
-  if (is.finite(fit$df)) {
-    return(fit$df)
-  }
-  cluster <- fit$problem$cluster
-  (if (is.null(cluster)) length(fit$d) else max(cluster)) - 1
+  if (is.finite(fit$df)) fit$df else length(fit$d) - 1
 }

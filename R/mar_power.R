@@ -16,8 +16,7 @@
 #'
 #' The rest is this package's extension. Under weights, clusters or a survey
 #' design, \eqn{V} is the design's variance, and a larger `n` means more
-#' clusters of the same kind. A survey design's degrees of freedom grow in
-#' proportion.
+#' clusters of the same kind. The degrees of freedom grow in proportion.
 #'
 #' @section Accuracy:
 #' The formula is local: it is exact only in the limit of small `gamma` and

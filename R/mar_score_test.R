@@ -33,9 +33,11 @@
 #' @section Weights, clusters and survey designs:
 #' The weights enter both fits and the score. The variance is then the design's
 #' variance of the total of the rows' contributions, for S1 and S2 alike. With a
-#' survey design it comes from [survey::svytotal()], and the p-value from the t
-#' distribution on the design's degrees of freedom. Rows of weight zero are left
-#' out.
+#' survey design it comes from [survey::svytotal()]. The p-value is from the t
+#' distribution on the design's degrees of freedom, or on one less than the
+#' number of clusters. Rows of weight zero are left out. With unequal weights or
+#' clusters, a sample of about 100 rows rejects too often: `vignette("method")`
+#' gives the rates.
 #'
 #' @section Data as they come:
 #' * `NA` and `NaN` in the outcome are missing, and so are SPSS user-missing
@@ -90,8 +92,8 @@
 #' @param ... Must be empty.
 #' @return An object of class `c("mar_score_test", "htest")`, with the usual
 #'   `statistic` (named `z`), `p.value`, `null.value`, `alternative`, `method`
-#'   and `data.name`, for a survey design `parameter` (its degrees of freedom),
-#'   and
+#'   and `data.name`, under clusters or a survey design `parameter` (the degrees
+#'   of freedom), and
 #' \describe{
 #'   \item{`score`, `variance`}{The score and its estimated variance.}
 #'   \item{`n`, `n_missing`}{The rows used, and how many of them lack the
@@ -191,7 +193,7 @@ short_expression <- function(expression) {
 #' @noRd
 as_htest <- function(result, model, alternative, subset) {
   subset <- short_expression(subset)
-  df <- model$sampling$survey$df
+  df <- reference_df(model$sampling)
   result <- c(result, list(
     null.value = c(gamma = 0),
     alternative = alternative,
@@ -203,7 +205,7 @@ as_htest <- function(result, model, alternative, subset) {
     ),
     model = model
   ))
-  result$parameter <- if (!is.null(df)) c(df = df)
+  result$parameter <- if (is.finite(df)) c(df = df)
   class(result) <- c("mar_score_test", "htest")
   result
 }

@@ -12,7 +12,7 @@
 #' @return `print()` returns `x` invisibly. `coef()` gives a named numeric
 #'   vector, with `NA` for dropped columns, and `nobs()` the number of rows
 #'   used, recorded or not. `tidy()` gives a one-row data frame of `statistic`,
-#'   `p.value`, `parameter` (for a survey design), `method` and `alternative`.
+#'   `p.value`, `parameter` (degrees of freedom), `method` and `alternative`.
 #'   `glance()` adds `score`, `variance`, `nobs` and `n_missing`.
 #' @seealso [summary.mar_score_test()] for what a result rests on.
 #' @examples

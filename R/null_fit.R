@@ -33,7 +33,7 @@ null_fit <- function(object) {
   rows <- core$rows
   list(
     problem = problem, core = core, centre = centre, scale = scale,
-    df = if (is.null(problem$survey)) Inf else problem$survey$df,
+    df = reference_df(problem),
     k = k, d = d, y = y / scale, e = rows$residual / scale,
     r = rows$r * (informative[[1L]] / scale), q = rows$q * informative[[2L]],
     weight = rows$weight / unit, deviation = rows$deviation / unit,

@@ -54,7 +54,6 @@ test_problem <- function(problem, profile, alternative) {
   warn_about_fit(fit, problem, n, n_missing)
   score <- sum(fit$scores)
   z <- score / sqrt(fit$variance)
-  df <- if (is.null(problem$survey)) Inf else problem$survey$df
   outcome <- fit$outcome_coefficients
   names(outcome) <- if (is.null(problem$start)) {
     column_names(problem$outcome_x)
@@ -69,7 +68,7 @@ test_problem <- function(problem, profile, alternative) {
   }
   list(
     statistic = c(z = z),
-    p.value = p_value(z, alternative, df),
+    p.value = p_value(z, alternative, reference_df(problem)),
     score = score,
     variance = fit$variance,
     n = n,

@@ -13,6 +13,19 @@ has_sampling_design <- function(problem) {
   !is.null(problem$weights) || !is.null(problem$cluster)
 }
 
+#' The degrees of freedom of the statistic's t reference
+#'
+#' A variance from m cluster totals has m - 1, as it would in a survey design.
+#' The normal reference rejects too often even with 50 clusters.
+#' @param sampling A list with the sampling fields.
+#' @noRd
+reference_df <- function(sampling) {
+  if (!is.null(sampling$survey)) {
+    return(sampling$survey$df)
+  }
+  if (is.null(sampling$cluster)) Inf else max(sampling$cluster) - 1
+}
+
 #' The weights and clusters of every row of the data
 #' @param data The argument `data`, and `variables` its `data_variables()`.
 #' @param weights,cluster The values of those arguments.

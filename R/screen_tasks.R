@@ -75,7 +75,7 @@ screen_piece <- function(piece) {
     statistic[[j]] <- c(found$value$statistic, NA_real_)[[1L]]
     note[[j]] <- found$note
   }
-  df <- c(task$model$sampling$survey$df, Inf)[[1L]]
+  df <- reference_df(task$model$sampling)
   list(
     n = rep(n, ncol(y)),
     n_missing = replace(n_missing, !piece$usable, NA),

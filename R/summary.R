@@ -30,7 +30,7 @@
 #' @section Standard errors:
 #' They are those of [lm()], [glm()] or [nls()], and assume the fitted variance
 #' even for S2. Under weights, clusters or a survey design they are those of
-#' [survey::svyglm()], and a survey's t reference has the design's degrees of
+#' [survey::svyglm()], and any t reference has the test's degrees of
 #' freedom. A [mar_family()] has sandwich errors. All assume missing at random.
 #'
 #' @param object A result of [mar_score_test()].

@@ -44,8 +44,7 @@ of the result says so. The test's \code{alternative} is kept.
 
 The rest is this package's extension. Under weights, clusters or a survey
 design, \eqn{V} is the design's variance, and a larger \code{n} means more
-clusters of the same kind. A survey design's degrees of freedom grow in
-proportion.
+clusters of the same kind. The degrees of freedom grow in proportion.
 }
 \section{Accuracy}{
 

@@ -78,8 +78,8 @@ independent clusters.}
 \value{
 An object of class \code{c("mar_score_test", "htest")}, with the usual
 \code{statistic} (named \code{z}), \code{p.value}, \code{null.value}, \code{alternative}, \code{method}
-and \code{data.name}, for a survey design \code{parameter} (its degrees of freedom),
-and
+and \code{data.name}, under clusters or a survey design \code{parameter} (the degrees
+of freedom), and
 \describe{
 \item{\code{score}, \code{variance}}{The score and its estimated variance.}
 \item{\code{n}, \code{n_missing}}{The rows used, and how many of them lack the
@@ -133,9 +133,11 @@ rests on and what it could have detected.
 
 The weights enter both fits and the score. The variance is then the design's
 variance of the total of the rows' contributions, for S1 and S2 alike. With a
-survey design it comes from \code{\link[survey:svytotal]{survey::svytotal()}}, and the p-value from the t
-distribution on the design's degrees of freedom. Rows of weight zero are left
-out.
+survey design it comes from \code{\link[survey:svytotal]{survey::svytotal()}}. The p-value is from the t
+distribution on the design's degrees of freedom, or on one less than the
+number of clusters. Rows of weight zero are left out. With unequal weights or
+clusters, a sample of about 100 rows rejects too often: \code{vignette("method")}
+gives the rates.
 }
 
 \section{Data as they come}{

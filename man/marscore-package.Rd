@@ -4,7 +4,7 @@
 \name{marscore-package}
 \alias{marscore}
 \alias{marscore-package}
-\title{marscore: Score Tests of Missing at Random Against Missing Not at Random}
+\title{marscore: Score Tests of Whether an Outcome is Missing at Random}
 \description{
 Tests whether an outcome is missing at random, or whether its missingness depends on its own value, with the score tests of Wang, Lu and Liu (2021) \doi{10.48550/arXiv.2105.12921}. The tests need only fits under the null hypothesis, and no instrument. Covers generalized linear, nonlinear and user-written outcome models, sampling weights, clusters and survey designs. Shows what a result rests on, its power, and the sensitivity of estimates to the missingness mechanism.
 }

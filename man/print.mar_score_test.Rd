@@ -31,7 +31,7 @@ Otherwise unused.}
 \code{print()} returns \code{x} invisibly. \code{coef()} gives a named numeric
 vector, with \code{NA} for dropped columns, and \code{nobs()} the number of rows
 used, recorded or not. \code{tidy()} gives a one-row data frame of \code{statistic},
-\code{p.value}, \code{parameter} (for a survey design), \code{method} and \code{alternative}.
+\code{p.value}, \code{parameter} (degrees of freedom), \code{method} and \code{alternative}.
 \code{glance()} adds \code{score}, \code{variance}, \code{nobs} and \code{n_missing}.
 }
 \description{

@@ -77,7 +77,7 @@ this package's extensions of the paper.
 
 They are those of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[=nls]{nls()}}, and assume the fitted variance
 even for S2. Under weights, clusters or a survey design they are those of
-\code{\link[survey:svyglm]{survey::svyglm()}}, and a survey's t reference has the design's degrees of
+\code{\link[survey:svyglm]{survey::svyglm()}}, and any t reference has the test's degrees of
 freedom. A \code{\link[=mar_family]{mar_family()}} has sandwich errors. All assume missing at random.
 }
 

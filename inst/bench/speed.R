@@ -1,6 +1,6 @@
 # The whole test, timed beside what a user would otherwise run.
 #
-#   Rscript inst/bench/speed.R
+#   OMP_NUM_THREADS=1 Rscript inst/bench/speed.R
 #
 # Run it from the package's top directory on an idle machine: it writes
 # inst/bench/results/speed.csv, which vignette("large") shows. The peers are
@@ -12,6 +12,9 @@
 # each time is the median of its rounds.
 
 library(marscore)
+
+# OpenMP reads this as R starts, so the script cannot set it for itself.
+stopifnot("Set OMP_NUM_THREADS=1" = Sys.getenv("OMP_NUM_THREADS") == "1")
 
 # Half of the covariates are skewed or binary, since normal ones would flatter
 # the starting values. About 30% of the outcomes are missing. The two designs
@@ -179,7 +182,7 @@ processor <- if (file.exists("/proc/cpuinfo")) {
 }
 versions <- vapply(peers[present], function(p) format(packageVersion(p)), "")
 lines <- c(
-  "# command: Rscript inst/bench/speed.R",
+  "# command: OMP_NUM_THREADS=1 Rscript inst/bench/speed.R",
   paste0(
     "# machine: ", c(processor, Sys.info()[["machine"]])[1], ", R ",
     getRversion()

@@ -85,7 +85,7 @@ coverage <- function(replicates = 2000) {
     mean <- internal$new_estimator(fit, tilt, target, 0.95)(gamma)
     truth <- if (design == "binary") 0.5 else 0
     c(
-      set = abs(z) <= qnorm(0.975),
+      set = abs(z) <= qt(0.975, fit$df),
       mean = mean$conf.low <= truth && truth <= mean$conf.high
     )
   }, replicates, seed = 200)

@@ -28,7 +28,7 @@ test_that("the set respects weights, clusters and designs", {
     z_at(central(set), trial$y, k = trial$k, cluster = trial$ward)
   }
   set <- confint(trial_test(trial, weights = k, cluster = ~ward))
-  expect_near(sampled_z(set), c(1, -1) * critical, 1e-5)
+  expect_near(sampled_z(set), c(1, -1) * qt(0.975, 29), 1e-5)
   skip_if_not_installed("survey")
   set <- confint(
     trial_test(survey::svydesign(~ward, weights = ~k, data = trial))

@@ -26,6 +26,15 @@ test_that("weights and clusters agree with the reference", {
   )
 })
 
+test_that("clusters give the p-value of the same design in survey", {
+  test <- trial_test(trial, weights = k, cluster = ~ward)
+  expect_identical(test$parameter, c(df = 29))
+  expect_equal(test$p.value, 2 * pt(-abs(z_of(test)), 29))
+  skip_if_not_installed("survey")
+  design <- survey::svydesign(~ward, weights = ~k, data = trial)
+  expect_equal(test$p.value, trial_test(design)$p.value)
+})
+
 test_that("the scale of the weights does not matter", {
   for (scale in c(1e-12, 1e12)) {
     expect_near(
