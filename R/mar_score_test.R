@@ -35,9 +35,9 @@
 #' variance of the total of the rows' contributions, for S1 and S2 alike. With a
 #' survey design it comes from [survey::svytotal()]. The p-value is from the t
 #' distribution on the design's degrees of freedom, or on one less than the
-#' number of clusters. Rows of weight zero are left out. With unequal weights or
-#' clusters, a sample of about 100 rows rejects too often: `vignette("method")`
-#' gives the rates.
+#' number of clusters. Rows of weight zero are left out. With unequal weights, a
+#' sample of about 100 rows rejects too often: `vignette("method")` gives the
+#' rates.
 #'
 #' @section Data as they come:
 #' * `NA` and `NaN` in the outcome are missing, and so are SPSS user-missing

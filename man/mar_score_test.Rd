@@ -135,9 +135,9 @@ The weights enter both fits and the score. The variance is then the design's
 variance of the total of the rows' contributions, for S1 and S2 alike. With a
 survey design it comes from \code{\link[survey:svytotal]{survey::svytotal()}}. The p-value is from the t
 distribution on the design's degrees of freedom, or on one less than the
-number of clusters. Rows of weight zero are left out. With unequal weights or
-clusters, a sample of about 100 rows rejects too often: \code{vignette("method")}
-gives the rates.
+number of clusters. Rows of weight zero are left out. With unequal weights, a
+sample of about 100 rows rejects too often: \code{vignette("method")} gives the
+rates.
 }
 
 \section{Data as they come}{
