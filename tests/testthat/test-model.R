@@ -32,7 +32,7 @@ every_kind <- function() {
   trial <- simulate_trial(120)
   trial$unused <- matrix(ballast[1:120000], 120)
   half <- 0.5
-  line <- function(x, slope) slope * half * x
+  line <- function(x, b) b * half * x # nolint: object_usage_linter.
   normal <- mar_family(
     function(y, x, theta) dnorm(y, x %*% theta[-1], exp(theta[1]), log = TRUE),
     function(x, theta) x %*% theta[-1],
@@ -43,7 +43,7 @@ every_kind <- function() {
     terms = mar_score_test(y ~ age + poly(base, 2) + site, trial, ~ age + site),
     spliced = do.call(mar_score_test, list(y ~ age + base, trial, ~age)),
     sampled = mar_score_test(
-      y ~ age + base, trial, ~age, dispersion = ~base, weights = k,
+      y ~ age + base, trial, ~age, dispersion = ~base, weights = ~k,
       cluster = ~ward
     ),
     binary = mar_score_test(I(y > 0) ~ age + base, trial, ~age, "S1"),
