@@ -1,6 +1,6 @@
 // The entry point of the core: two null fits, then the score.
 //
-// Preconditions: y has a recorded and a missing value, and no infinite one; its
+// Preconditions: y has a missing value, and no infinite one; its
 // recorded values are in the family's range; weights are positive.
 #ifndef MARSCORE_CORE_SCORE_TEST_H_
 #define MARSCORE_CORE_SCORE_TEST_H_
@@ -36,6 +36,7 @@ inline TestResult run_score_test(const TestSpecification& specification,
   TestResult result;
   try {
     const MeanProblem problem(sample, Stage::kOutcome, control);
+    if (problem.profile.recorded == 0) problem.fail(Status::kTooFewRows);
     result.outcome = fit_outcome(specification.outcome,
                                  specification.method == Method::kS1, problem);
     result.propensity = PropensityFitter(specification.propensity,

@@ -15,6 +15,8 @@ test_that("the core refuses a malformed problem", {
   problem <- model_problem(trial_test(simulate_trial())$model)
   expect_error(solve_problem(replace(problem, "weights", 1)), "malformed")
   expect_error(solve_problem(replace(problem, "link", "log")), "no 'log'")
+  problem$y[] <- NA
+  expect_marscore_error(solve_problem(problem), "too_few_rows")
 })
 
 test_that("the two parts of the score are those of the rows", {
