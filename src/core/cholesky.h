@@ -58,7 +58,7 @@ class Cholesky {
     VectorXd result = VectorXd::Constant(size(), kInfinity);
     VectorXd work(size());
     for (Index j = 0; complete_ && j < size(); ++j) {
-      work.setUnit(j);
+      work = VectorXd::Unit(size(), j);
       work = forward(std::move(work));
       result[j] = lower_.row(j).head(j + 1).squaredNorm() * work.squaredNorm();
     }
