@@ -137,7 +137,7 @@ instrument_frame <- function(response, formula, instrument, variables) {
   frame <- joint_frame(
     response, list(instrument = instrument, formula = formula), variables,
     list(rows = seq_len(NROW(response$column)), na.action = stats::na.omit),
-    mar_control()$max_columns
+    default_control$max_columns
   )
   covariates <- names(side_variables(frame, "formula"))
   instruments <- names(side_variables(frame, "instrument"))

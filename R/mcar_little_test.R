@@ -145,7 +145,7 @@ little_matrix <- function(columns, n) {
 }
 
 check_little_width <- function(widths, n) {
-  if (sum(widths) > min(n - 2L, mar_control()$max_columns)) {
+  if (sum(widths) > min(n - 2L, default_control$max_columns)) {
     abort(
       "too_many_columns", "Little's test cannot fit ",
       count_of(sum(widths), "column"), " to ", count_of(n, "recorded row"),
