@@ -8,15 +8,19 @@ reference:
     contents:
       - marscore-package
       - mar_score_test
+      - matches("^(plot[.])?mar_trial$")
       - mar_dropout_test
       - mar_score_fit
       - matches("^(plot[.])?mar_screen$")
       - mar_family
       - mar_control
+  - title: Sensitivity analysis
+    contents:
+      - matches("mar_sensitivity")
   - title: Read the result, and write it up
     contents:
-      - matches("[.]mar_(score_test|dropout_test|confint)$")
-      - matches("mar_(cautions|power|sensitivity|report)$")
+      - matches("^(print|summary|plot|confint|update)[.]mar_(score|dropout)_test$")
+      - matches("^mar_(cautions|power|report)$")
   - title: Related tests
     contents:
       - mar_instrument_test

@@ -92,7 +92,7 @@ check_no_dots <- function(...) {
     } else if ("cluster" %in% known && first %in% names(other_arguments)) {
       other_arguments[[first]]
     } else {
-      "Check its spelling."
+      paste0("Check its spelling: the arguments are ", enumerate(known), ".")
     }
   )
 }
@@ -123,4 +123,9 @@ is_parameters <- function(value) {
 
 settle_alternative <- function(alternative) {
   match_choice(alternative, "alternative", c("two.sided", "less", "greater"))
+}
+
+has_distinct_names <- function(value) {
+  given <- names(value)
+  length(unique(given[!is.na(given) & nzchar(given)])) == length(value)
 }

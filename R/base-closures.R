@@ -25,8 +25,7 @@ needed_objects <- function(names, env, copies = new.env(),
 #' @noRd
 self_contained <- function(value, copies = new.env()) {
   # An S4 generic dispatches through its environment, so it must keep it.
-  if (typeof(value) != "closure" || isS4(value) ||
-        isNamespace(environment(value))) {
+  if (!is_user_function(value) || isS4(value)) {
     return(value)
   }
   for (pair in copies$made) {
@@ -37,12 +36,21 @@ self_contained <- function(value, copies = new.env()) {
   copy <- utils::removeSource(value)
   environment(copy) <- new.env(parent = topenv(environment(value)))
   copies$made <- c(copies$made, list(list(original = value, copy = copy)))
-  used <- unlist(lapply(c(formals(value), body(value)), all.names))
   needed_objects(
-    setdiff(used, c(names(formals(value)), "")), environment(value), copies,
-    into = environment(copy)
+    unique(names_used(value)), environment(value), copies, environment(copy)
   )
   copy
+}
+
+is_user_function <- function(value) {
+  typeof(value) == "closure" && !isNamespace(environment(value))
+}
+
+#' The names in a function's code, in their order, other than its arguments
+#' @noRd
+names_used <- function(fun) {
+  used <- unlist(lapply(c(formals(fun), body(fun)), all.names))
+  used[!used %in% c(names(formals(fun)), "")]
 }
 
 #' What a name means in an environment, or `NULL`

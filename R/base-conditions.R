@@ -54,3 +54,32 @@ join_notes <- function(first, second) {
   second[is.na(second)] <- first[is.na(second)]
   second
 }
+
+#' Evaluate `code`, and name it as `what` if it fails
+#' @noRd
+call_user <- function(code, what) {
+  tryCatch(code, error = function(condition) {
+    abort("user_function", what, " failed: ", conditionMessage(condition))
+  })
+}
+
+#' Make a function of the parameters safe for the core to call
+#' @param fun A function of a numeric vector, and `what` its name in messages.
+#' @param n The number of values that it must return.
+#' @param may_be_constant Whether one value may stand for all.
+#' @noRd
+row_callback <- function(fun, what, n, may_be_constant = FALSE) {
+  function(theta) {
+    # A trial step may leave the function's domain. The NaN rejects the step.
+    values <- call_user(suppressWarnings(fun(theta)), what)
+    lengths <- c(n, if (may_be_constant) 1L)
+    if (!is.numeric(values) || !length(values) %in% lengths) {
+      abort(
+        "user_function", what, " must give one number for each of ",
+        count_of(n, "row"), ", but gave ", count_of(length(values), "value"),
+        " of type ", typeof(values), "."
+      )
+    }
+    rep_len(as.double(values), n)
+  }
+}

@@ -32,11 +32,36 @@ with_panels <- function(count, code, footer = 0) {
 
 #' Start an empty panel that covers `x` and `y`
 #' @param ... The user's graphical parameters, which override the `labels`.
+#' @param above How many axes and legends will stand above the panel. A title
+#'   is set above them.
 #' @noRd
-open_panel <- function(x, y, ..., labels) {
+open_panel <- function(x, y, ..., labels, above = 0L) {
   arguments <- c(
     list(x = range(x, finite = TRUE), y = range(y, finite = TRUE), type = "n"),
     utils::modifyList(labels, list(...))
   )
-  do.call(graphics::plot.default, arguments, quote = TRUE)
+  is_raised <- above > 1L & endsWith(names(arguments), "main")
+  do.call(graphics::plot.default, arguments[!is_raised], quote = TRUE)
+  do.call(graphics::title, c(arguments[is_raised], line = 3.1), quote = TRUE)
+}
+
+#' A legend in one line above a panel, small enough to fit its width
+#' @param keys A data frame with a row for each entry: its `label`, `col`,
+#'   `lty`, `lwd` and `pch`, of which 15 is a patch of colour.
+#' @param line The line of the margin on which it stands.
+#' @noRd
+margin_legend <- function(keys, line = 0) {
+  top <- graphics::grconvertY(1, "npc", "lines") + line + 0.6
+  draw <- function(cex, plot) {
+    graphics::legend(
+      graphics::grconvertX(0.5, "npc"), graphics::grconvertY(top, "lines"),
+      paste0(keys$label, "  "),
+      col = keys$col, lty = keys$lty, lwd = keys$lwd, pch = keys$pch,
+      pt.cex = ifelse(keys$pch %in% 15L, 2.2, 1) * cex, cex = cex, horiz = TRUE,
+      text.width = NA, seg.len = 1.5, xjust = 0.5, yjust = 0.5, bty = "n",
+      xpd = NA, plot = plot
+    )
+  }
+  room <- abs(diff(graphics::par("usr")[1:2]) / draw(0.85, FALSE)$rect$w)
+  draw(0.85 * min(1, 1.1 * room), TRUE)
 }

@@ -1,99 +1,88 @@
-# The user's session, as a worker must see it: the same globals, attached
-# packages and options.
+# The user's session: its random numbers, which are left as they were, and its
+# globals, attached packages and options, which a worker must see too.
 #
-# No reading of code finds every global that it uses. So the likely ones are
-# sent, and each of the others is a trap that stops the work and names it, to be
-# sent on a second try.
+# No reading of code finds every global that it uses. So a worker is sent those
+# that the code names, and each of the others becomes a trap there. A trap stops
+# the work and gives its name, and that global is sent with the next try.
 
-# Its `token` tells the process that launched some work, and its forks, from the
-# workers that need a copy of the session.
-launching <- new.env(parent = emptyenv())
+#' @return A function that puts the generator's kind and state back as they
+#'   are now, including the state of never having been used.
+#' @noRd
+save_random_state <- function() {
+  global <- globalenv()
+  state <- global$.Random.seed
+  kind <- RNGkind()
+  function() {
+    if (is.null(state)) {
+      # Going back to the "Rounding" sampler repeats a warning already given.
+      suppressWarnings(RNGkind(kind[1L], kind[2L], kind[3L]))
+      rm(".Random.seed", envir = global)
+    } else {
+      global$.Random.seed <- state
+      RNGkind() # makes R read the kind from the state
+    }
+    invisible()
+  }
+}
 
-#' @return A list of the `token`, the `options`, the attached `packages`, the
-#'   `names` of all globals, and a list for the `globals` that are sent.
+#' What a worker needs in order to look like this process
+#' @return A list of the `process`, its `options`, its attached `packages`, the
+#'   `names` of all its globals, and an empty list for the `globals` to send.
 #' @noRd
 describe_session <- function() {
-  places <- search()
-  is_package <- startsWith(places, "package:")
-  own <- which(!is_package & places != "Autoloads")
-  names <- setdiff(unlist(lapply(own, ls, all.names = TRUE)), ".Random.seed")
+  own <- which(!grepl("^package:|^Autoloads$", search()))
+  names <- unique(unlist(lapply(own, ls, all.names = TRUE)))
   settings <- Filter(is.atomic, options())
   list(
-    token = basename(tempfile()),
+    process = this_process(), packages = .packages(), globals = list(),
     options = settings[!grepl(process_options, names(settings))],
-    packages = sub("package:", "", places[is_package], fixed = TRUE),
-    # The rest belong to the future and methods packages.
-    names = names[!grepl("^([.]{3}future|[.]__)", names)], globals = list()
+    names = names[!grepl(process_globals, names)]
   )
 }
 
+this_process <- function() c(Sys.info()[["nodename"]], Sys.getpid(), tempdir())
+
+# Each process has its own of these, for R, future and methods to work with.
+process_globals <- "^([.]Random[.]seed$|[.]{3}future|[.]__)"
 process_options <- paste0(
   "^(future|parallelly|progressr)[.]|",
   "^(mc.cores|Ncpus|warn|echo|verbose|device|showErrorCalls)$"
 )
 
-#' A session that also sends the globals `names`, and those that they name
+#' A session that also sends those of some `names` that are globals
 #' @noRd
 with_globals <- function(session, names) {
-  names <- setdiff(intersect(names, session$names), names(session$globals))
-  if (length(names) == 0L) {
-    return(session)
-  }
-  values <- lapply(stats::setNames(nm = names), value_of, globalenv())
-  session$globals <- c(session$globals, values)
-  with_globals(session, names_reached(values))
+  names <- intersect(names, session$names)
+  session$globals[names] <- lapply(names, value_of, globalenv())
+  session
 }
 
-#' The names that the user's functions and formulas in a value may look up
+#' The names in the user's functions and formulas that a value leads to
 #' @param seen An environment that lists the `functions` already read.
 #' @noRd
 names_reached <- function(value, seen = new.env()) {
-  read_function <- function(fun) {
-    if (isNamespace(environment(fun)) ||
-          any(vapply(seen$functions, identical, NA, fun))) {
+  read <- function(part) {
+    if (is.call(part)) {
+      return(all.names(part))
+    }
+    is_seen <- any(vapply(seen$functions, identical, NA, part))
+    if (is_seen || !is_user_function(part)) {
       return(NULL)
     }
-    seen$functions <- c(seen$functions, fun)
-    used <- unlist(lapply(c(formals(fun), body(fun)), all.names))
-    local <- c(names(formals(fun)), assigned_names(body(fun)), "")
-    read_names(setdiff(used, local), environment(fun))
+    seen$functions <- c(seen$functions, part)
+    used <- names_used(part)
+    # The name that follows an arrow is the function's own variable.
+    used <- setdiff(used, used[which(used == "<-") + 1L])
+    c(used, names_reached(lapply(used, value_of, environment(part)), seen))
   }
-  # What is found short of the globals travels with its function.
-  read_names <- function(names, env) {
-    while (!identical(env, topenv(env)) && !identical(env, emptyenv())) {
-      held <- intersect(names, names(env))
-      names <- union(
-        setdiff(names, held), names_reached(lapply(held, value_of, env), seen)
-      )
-      env <- parent.env(env)
-    }
-    names
-  }
-  read <- function(part) {
-    if (typeof(part) == "closure") read_function(part) else if (is.call(part)) {
-      all.names(part)
-    }
-  }
-  classes <- c("function", "formula", "call")
-  unique(unname(rapply(list(value), read, classes)))
-}
-
-assigned_names <- function(code) {
-  if (!is.call(code)) {
-    return(NULL)
-  }
-  is_assignment <- identical(code[[1L]], quote(`<-`)) && is.name(code[[2L]])
-  c(
-    if (is_assignment) as.character(code[[2L]]),
-    unlist(lapply(as.list(code), assigned_names))
-  )
+  unique(unname(rapply(list(value), read, c("function", "formula", "call"))))
 }
 
 #' Make this process look like a `describe_session()`, unless it is that one
 #' @return A function that undoes it.
 #' @noRd
 enter_session <- function(session) {
-  if (is.null(session) || identical(launching$token, session$token)) {
+  if (is.null(session) || identical(session$process, this_process())) {
     return(invisible)
   }
   global <- globalenv()
@@ -124,7 +113,7 @@ detach_packages <- function(packages) {
   }
 }
 
-# The condition is not an error, so that the user's own handlers let it pass.
+# The condition is not an error, so that a `try()` of the user's lets it pass.
 trap_for <- function(name) {
   force(name)
   function(value) {

@@ -30,8 +30,8 @@ rounded <- function(values, digits = 3L) {
   vapply(values, function(value) format(signif(value, digits)), "")
 }
 
-range_words <- function(ends) {
-  paste(rounded(ends), collapse = " to ")
+range_words <- function(ends, digits = 3L) {
+  paste(rounded(ends, digits), collapse = " to ")
 }
 
 #' Lines at the width of the console, each with a hanging indent
@@ -46,24 +46,12 @@ write_wrapped <- function(...) {
 
 #' "a", "a and b", "a, b and c"
 #' @noRd
-join_with_and <- function(items) {
+join_with_and <- function(items, conjunction = "and") {
   count <- length(items)
   if (count == 1L || count > 10L) {
     return(enumerate(items, ""))
   }
-  paste(toString(items[-count]), "and", items[[count]])
-}
-
-odds_words <- function(ratio) {
-  if (ratio > 1000) {
-    return("above 1000")
-  }
-  if (ratio < 0.001) {
-    return("below 0.001")
-  }
-  # Two digits of the distance from 1, which is what matters in a large study.
-  digits <- 2 + min(max(ceiling(-log10(abs(ratio - 1))), 0), 6)
-  paste("of", rounded(ratio, digits))
+  paste(toString(items[-count]), conjunction, items[[count]])
 }
 
 #' Shares as percentages that never round to all or nothing
@@ -84,6 +72,87 @@ p_words <- function(p, digits = 2L, name = "p") {
   }
 }
 
+#' Pieces pasted into a sentence, with its capital and its full stop
+#' @noRd
+sentence <- function(...) {
+  text <- paste0(...)
+  paste0(toupper(substring(text, 1L, 1L)), substring(text, 2L), ".")
+}
+
+#' A p-value as journals print it, and never rounded across 0.05
+#' @noRd
+reported_p <- function(p) {
+  if (p < 0.001) {
+    return(paste("p <", format(0.001)))
+  }
+  digits <- 2L
+  while (signif(p, digits) == 0.05 && digits < 6L) {
+    digits <- digits + 1L
+  }
+  paste("p =", formatC(p, digits, format = "fg", flag = "#"))
+}
+
+#' Numbers with the decimals that their standard `error` warrants
+#'
+#' The last digit shown is worth between a thirtieth and a third of the error.
+#' @noRd
+reported_numbers <- function(values, error) {
+  if (!isTRUE(error > 0 && is.finite(error))) {
+    return(rounded(values))
+  }
+  decimals <- max(-floor(log10(error / 3)), 0)
+  shown <- round(values, decimals) + 0 # Adding zero turns -0 into 0.
+  trimws(formatC(
+    shown, digits = decimals, format = "f",
+    big.mark = if (getOption("OutDec") == ".") "," else ""
+  ))
+}
+
+#' An estimate with its interval, as in "-2.8 (95% CI -5.0 to -0.6; p = 0.011)"
+#' @param level The confidence level, or `NULL` to leave it unsaid.
+#' @param p A p-value or `NULL`.
+#' @param null The value of no effect: 0, or 1 for a ratio.
+#' @noRd
+reported_estimate <- function(estimate, low, high, level = 0.95, p = NULL,
+                              null = 0) {
+  values <- c(estimate, low, high)
+  shown <- if (null == 1) {
+    reported_ratios(values, c(low, high))
+  } else {
+    # A limit that was rounded to 0 would hide which side of it the interval is.
+    limits <- abs(c(low, high))
+    reported_numbers(values, min((high - low) / 4, 5.9 * limits[limits > 0]))
+  }
+  paste0(
+    shown[[1L]], " (", if (!is.null(level)) paste0(100 * level, "% CI "),
+    shown[[2L]], " to ", shown[[3L]],
+    if (!is.null(p)) paste0("; ", reported_p(p)), ")"
+  )
+}
+
+#' Ratios as journals print them, with two decimals unless more are needed
+#' @param limits Those of them that must stay apart from 1 and from each other.
+#' @noRd
+reported_ratios <- function(ratios, limits = ratios) {
+  gaps <- abs(c(log(limits), diff(log(limits)) / 4))
+  decimals <- min(ceiling(-log10(2 * min(gaps[which(gaps > 0)], 0.01))), 6)
+  shown <- formatC(ratios, digits = decimals, format = "f")
+  small <- which(ratios < 0.1)
+  shown[small] <- rounded(ratios[small], decimals)
+  large <- which(ratios >= 10)
+  shown[large] <- rounded(ratios[large], decimals + 1)
+  shown[which(ratios < 0.001)] <- paste0("<", format(0.001))
+  replace(shown, which(ratios > 1000), ">1000")
+}
+
+reported_share <- function(count, total) {
+  paste(with_commas(count), "of", with_commas(total))
+}
+
+percent_of <- function(count, total) {
+  percent(c(count, total - count) / total)[[1L]]
+}
+
 #' The `candidates` that a mistyped `name` most likely stands for
 #' @noRd
 near_matches <- function(name, candidates) {
@@ -95,4 +164,20 @@ near_matches <- function(name, candidates) {
   distance <- drop(utils::adist(bare(name), bare(candidates)))
   allowed <- min(nchar(bare(name)) %/% 3L, 2L)
   candidates[which(distance <= min(distance, allowed, na.rm = TRUE))]
+}
+
+#' Make text valid, as R prints it: a stray byte becomes "<e9>"
+#'
+#' A file that is read in the wrong encoding still gives `lm()` its groups, but
+#' their names stop most functions of text, and every plot.
+#' @param x A character vector or a factor. Anything else is returned as it is.
+#' @noRd
+valid_text <- function(x) {
+  if (is.factor(x)) {
+    attr(x, "levels") <- valid_text(levels(x))
+  } else if (is.character(x)) {
+    invalid <- which(!validEnc(x))
+    x[invalid] <- iconv(x[invalid], "UTF-8", "UTF-8", sub = "byte")
+  }
+  x
 }

@@ -31,18 +31,16 @@ map_chunks <- function(chunks, fun, ...) {
 
 launch_chunks <- function(chunks, fun, arguments) {
   advance <- progressr::progressor(along = chunks)
-  # This forces what the user's closures hold, under every plan alike.
+  # Reading the user's functions also forces any lazy arguments that they hold.
+  # That is done under every plan, so that each gives the same numbers.
   likely <- names_reached(list(chunks, fun, arguments))
   if (inherits(future::plan(), "sequential")) {
     return(lapply(chunks, run_chunk, fun, arguments, advance, session = NULL))
   }
   session <- with_globals(describe_session(), likely)
-  previous <- launching$token
-  launching$token <- session$token
-  on.exit(launching$token <- previous)
   # future attaches itself to any process in which it evaluates something.
   if (!"future" %in% .packages()) {
-    on.exit(detach_packages("future"), add = TRUE)
+    on.exit(detach_packages("future"))
   }
   results <- stats::setNames(vector("list", length(chunks)), names(chunks))
   waiting <- seq_along(chunks)

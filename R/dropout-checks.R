@@ -1,16 +1,6 @@
-# What is checked of a dropout test when it is made. ?mar_cautions explains the
-# cautions that it shares with the test of one outcome.
-
-#' The words of the cautions that are raised, with their names
-#' @param cautions A named logical vector.
-#' @noRd
-dropout_caution_words <- function(cautions) {
-  change <- paste(
-    "not confirmed with the earlier visits in the propensity model (dropout",
-    "may have followed a recorded change)"
-  )
-  c(caution_words, change = change)[names(which(cautions))]
-}
+# The checks of a dropout test. They need further tests of the same data, so
+# they are made once, with the test, and stored in it for `test_findings()` to
+# read.
 
 #' The statistic and p-value of a `dropout_score()`
 #' @noRd
@@ -86,7 +76,8 @@ judge_dropout <- function(model, fit, earlier) {
     reduced = isTRUE(flexible$fit$figures$reduced),
     local_shift = strong * fit$information / sqrt(fit$variance),
     shift_below = NA, spread_below = NA, shift_above = NA, spread_above = NA,
-    misfit_shift = NA
+    skewness_below = NA, kurtosis_below = NA, skewness_above = NA,
+    kurtosis_above = NA, misfit_shift = NA
   ))
   checks <- judge(figures, model, sum(used), sum(is.na(model$y[used])))
   is_confirmed <- isTRUE(
@@ -100,15 +91,15 @@ judge_dropout <- function(model, fit, earlier) {
     agreement$reason <- "the clusters tie the visits together"
   }
   list(
-    cautions = cautions, caution = toString(dropout_caution_words(cautions)),
-    flexible = flexible[c("statistic", "p.value")],
-    agreement = agreement, left_out = flexible$fit$left_out
+    cautions = cautions, flexible = flexible[c("statistic", "p.value")],
+    agreement = agreement, left_out = flexible$fit$left_out, thin = fit$thin
   )
 }
 
 #' The standard deviation of the outcome within visits
 #'
-#' The two values of a binary outcome count as two of them apart.
+#' For a binary outcome it is taken as a half, so that a strong dependence is an
+#' odds ratio of 9 between the two values, as in the test of one outcome.
 #' @param used Whether each row is at a visit that enters the test.
 #' @noRd
 outcome_step <- function(model, used) {
@@ -130,12 +121,11 @@ outcome_step <- function(model, used) {
 warn_about_dropout <- function(model, fit, visits) {
   used <- !nzchar(fit$notes)[model$visit]
   n_missing <- sum(is.na(model$y[used]))
-  returned <- sum(visits$returned)
-  if (returned >= 10L && returned > sum(visits$dropped) / 2) {
+  if (is_mostly_gaps(visits)) {
     warn(
       "gaps", "Of the ", sum(visits$dropped), " patients who miss a visit, ",
-      returned, " come back, so this is mostly a test of skipped visits and ",
-      "not of dropout. Check that the visits are in order: ",
+      sum(visits$returned), " come back, so this is mostly a test of skipped ",
+      "visits and not of dropout. Check that the visits are in order: ",
       enumerate(visits$visit, "\""), "."
     )
   }
@@ -149,17 +139,22 @@ warn_about_dropout <- function(model, fit, visits) {
       ". Use fewer terms, or merge rare levels."
     )
   }
-  # At any one visit it is no surprise that nobody leaves from some level.
-  at_limit <- seq_along(model$y) %in% fit$at_limit
+  warn_if_small(sum(used), n_missing)
+  # At any one visit it is no surprise that nobody leaves from some level, so
+  # only a level that is at the limit at every visit is named.
+  at_limit <- (seq_along(model$y) %in% fit$at_limit)[used]
   covariates <- design_rows(side_columns(model$frame, "propensity"), used)
-  is_level <- any(at_limit) &&
-    length(levels_within(covariates, at_limit[used])) > 0L
-  warn_about_fit(
-    list(
-      at_limit = if (is_level) at_limit[used], at_boundary = fit$at_boundary,
-      reduced = if (isTRUE(fit$figures$reduced)) TRUE
-    ),
-    list(name = model$name, covariates = list(propensity = covariates)),
-    sum(used), n_missing
-  )
+  levels <- if (any(at_limit)) levels_within(covariates, at_limit)
+  if (length(levels) > 0L) {
+    warn_at_limit(levels, sum(at_limit))
+  }
+  if (isTRUE(fit$figures$reduced)) {
+    warn_reduced(sum(used), n_missing)
+  }
+  if (fit$at_boundary) {
+    warn_at_boundary(model$name)
+  }
+  if (fit$is_perfect) {
+    warn_perfect_fit(model$name)
+  }
 }

@@ -1,48 +1,30 @@
-#' Methods for a dropout test
+#' The summary and other methods of a dropout test
 #'
-#' `print()` shows the test, its models and the counts of patients. Below them
-#' come the test with the earlier visits in the propensity model too, for S1 and
-#' S2 the flexible test, and any [cautions][mar_cautions]. `summary()` adds the
-#' table by visit, the agreement test, the effect that could be detected, and a
-#' reading in plain words.
+#' `summary()` reads the result in plain words, and adds to
+#' [the print][print.mar_dropout_test] the table by visit and the agreement
+#' test. `update()` works as it does [for a score test][update.mar_score_test].
 #'
-#' That effect is found by deletion within each visit, as in [mar_power()], with
-#' the patients at risk held as they were. It is rough, above all in a small
-#' trial: `vignette("dropout")` compares it with simulated power.
-#'
-#' `update()` works as it does [for a score test][update.mar_score_test]. There
-#' is no `confint()` or [mar_power()] for dropout: both would have to allow for
-#' the way that \eqn{\gamma}{gamma} changes who is at risk at later visits. They
-#' stop with an error of class `marscore_error_unsupported`.
+#' There is no `confint()` or [mar_power()] for dropout: both would have to
+#' allow for the way that \eqn{\gamma}{gamma} changes who is at risk at later
+#' visits.
 #'
 #' @param x,object,formula A result of [mar_dropout_test()], or for `print()`
 #'   its summary.
-#' @param model The fit whose coefficients are wanted: `"outcome"` or
-#'   `"propensity"`.
 #' @param digits A whole number: the significant digits to show.
 #' @param ... For `update()`, named arguments of [mar_dropout_test()], where `.`
-#'   in `propensity` stands for the terms that it had. For the `print()` of a
-#'   test, passed to the method for `htest`. Otherwise unused.
+#'   in `propensity` stands for the terms that it had. Otherwise not used.
+#' @param formula. Changes to the formula, as in [update.formula()]. For a test
+#'   of a [mar_trial()], another trial.
 #' @inheritParams update.mar_score_test
 #' @return
-#' * `coef()` gives a named numeric vector, with names like `week4:baseline` for
-#'   a visit's own coefficients. A term that is absent or collinear there is
-#'   `NA`, and a visit that adds nothing to the test has none.
-#' * `nobs()` gives the number of visits at risk, and `model.frame()` a row for
-#'   each: the outcome, the models' variables, `(id)`, `(visit)` and any
-#'   `(weights)` and `(cluster)`. A variable is constant at the visits before
-#'   it exists.
-#' * `formula()` gives `formula` as it was written.
-#' * `tidy()` and `glance()` have the columns that they have
-#'   [for a score test][print.mar_score_test]. `glance()` adds `n_patients`, and
-#'   the `statistic.earlier` and `p.earlier` of the test with the earlier
-#'   visits.
 #' * `summary()` gives a list with the result's `visits` and `patients`, a data
-#'   frame of the three `tests`, the variables that are `left_out`, the
-#'   `agreement` test, what is `detectable` as in [summary.mar_score_test()],
-#'   the named logical `cautions`, and the `reading`. The agreement test of a
-#'   flexible test adds up those of the visits, and does not exist under
-#'   `cluster`.
+#'   frame of the three `tests`, and the `reading`, `left_out`, `agreement` and
+#'   `cautions` of [summary.mar_score_test()]. The agreement test of a flexible
+#'   test adds up those of the visits, and does not exist under `cluster`.
+#' * `model.frame()` gives a row for each visit at risk: the outcome, the
+#'   models' variables, `(id)`, `(visit)` and any `(weights)` and `(cluster)`. A
+#'   variable is constant at the visits before it exists.
+#' * `formula()` gives `formula` as it was written.
 #' @seealso [plot.mar_dropout_test()]
 #' @examples
 #' test <- mar_dropout_test(
@@ -50,49 +32,63 @@
 #'   propensity = ~ therapy + previous(change)
 #' )
 #' summary(test)
-#' glance(test)
 #' update(test, propensity = ~ . + previous(change, 2))
 #' @export
-print.mar_dropout_test <- function(x, ...) {
-  print_described(x, describe_dropout(x), ...)
-  writeLines(c(dropout_check_lines(x), ""))
+summary.mar_dropout_test <- function(object, ...) {
+  check_unused(..., .generic = "summary")
+  object <- migrated(object)
+  found <- test_findings(object)
+  model <- object$model
+  step <- outcome_step(model, !nzchar(object$visits$note)[model$visit])
+  tests <- list(found, found$earlier, found$flexible)
+  details <- list(
+    tests = data.frame(
+      statistic = vapply(tests, function(test) test$statistic[[1L]], 0),
+      p.value = vapply(tests, `[[`, 0, "p.value"),
+      row.names = c("stated", "earlier", "flexible")
+    ),
+    visits = object$visits, reading = plain_reading(found), test = object,
+    # These two were released with a figure, which proved too rough to give.
+    detectable = list(
+      gamma = NA_real_, odds.ratio = NA_real_, negative.gamma = NA_real_,
+      notes = paste(
+        "No detectable effect is given, since gamma changes who is at risk at",
+        "later visits."
+      )
+    ),
+    unit = new_effect_unit(all(model$y %in% c(0, 1, NA)), step, model$link)
+  )
+  structure(c(found, details), class = "summary.mar_dropout_test")
+}
+
+#' @rdname summary.mar_dropout_test
+#' @export
+print.summary.mar_dropout_test <- function(
+  x, digits = max(3L, getOption("digits") - 3L), ...
+) {
+  check_unused(..., .generic = "print")
+  check_count(digits, "digits")
+  test <- migrated(x$test)
+  found <- test_findings(test)
+  print_heading(found, digits + 2L, "\t", x$reading)
+  writeLines(describe_test(test, found))
+  cat("\nBy visit, with each one's part of z:\n")
+  print_visits(x$visits, digits)
+  writeLines(c("", wrapped(diagnostic_lines(found, digits))))
   invisible(x)
 }
 
-#' @rdname print.mar_dropout_test
-#' @export
-coef.mar_dropout_test <- function(object, model = c("outcome", "propensity"),
-                                  ...) {
-  model <- match_choice(model, "model", c("outcome", "propensity"))
-  object[[paste0(model, "_fit")]]$coefficients
+print_visits <- function(visits, digits) {
+  idle <- nzchar(visits$note)
+  visits$score <- replace(format(visits$score, digits = digits), idle, "-")
+  visits$z <- replace(format(round(visits$z, 2L), nsmall = 2L), idle, "-")
+  visits[1L, c("at_risk", "dropped", "returned")] <- "-"
+  visits$note <- NULL
+  names(visits) <- sub("_", " ", names(visits))
+  print(visits, row.names = FALSE)
 }
 
-#' @rdname print.mar_dropout_test
-#' @export
-nobs.mar_dropout_test <- function(object, ...) {
-  object$n
-}
-
-#' @rdname print.mar_dropout_test
-#' @export
-tidy.mar_dropout_test <- function(x, ...) {
-  glance(x)[tidy_columns]
-}
-
-#' @rdname print.mar_dropout_test
-#' @export
-glance.mar_dropout_test <- function(x, ...) {
-  list2DF(c(
-    glance_columns(x, x$checks$caution, x$checks$flexible$p.value),
-    list(
-      n_patients = x$patients[["patients"]],
-      statistic.earlier = unname(x$earlier$statistic),
-      p.earlier = x$earlier$p.value
-    )
-  ))
-}
-
-#' @rdname print.mar_dropout_test
+#' @rdname summary.mar_dropout_test
 #' @usage NULL
 #' @export
 confint.mar_dropout_test <- function(object, parm, level = 0.95, ...) {
@@ -103,10 +99,11 @@ confint.mar_dropout_test <- function(object, parm, level = 0.95, ...) {
   )
 }
 
-#' @rdname print.mar_dropout_test
+#' @rdname summary.mar_dropout_test
 #' @export
 formula.mar_dropout_test <- function(x, ...) {
-  eval(written_formula(x$model), parent.frame())
+  check_unused(..., .generic = "formula")
+  eval(written_formula(migrated(x)$model), parent.frame())
 }
 
 written_formula <- function(model) {
@@ -115,10 +112,11 @@ written_formula <- function(model) {
   formula
 }
 
-#' @rdname print.mar_dropout_test
+#' @rdname summary.mar_dropout_test
 #' @export
 model.frame.mar_dropout_test <- function(formula, ...) {
-  model <- formula$model
+  check_unused(..., .generic = "model.frame")
+  model <- migrated(formula)$model
   sides <- model$frame$sides[c("formula", "propensity")]
   used <- unique(unlist(lapply(sides, `[`, c("index", "offsets"))))
   variables <- model$frame$columns[used]
@@ -131,11 +129,12 @@ model.frame.mar_dropout_test <- function(formula, ...) {
   as_frame(columns, length(model$y))
 }
 
-#' @rdname print.mar_dropout_test
+#' @rdname summary.mar_dropout_test
 #' @export
 update.mar_dropout_test <- function(object,
                                     formula., # nolint: object_name_linter.
                                     ..., evaluate = TRUE) {
+  object <- migrated(object)
   changes <- named_changes(substitute(list(...)), evaluate, mar_dropout_test)
   model <- object$model
   if (missing(formula.) && evaluate && has_only_settings(changes)) {
@@ -147,12 +146,24 @@ update.mar_dropout_test <- function(object,
     object$series$control <- model$control
     return(test_dropout(model, object$series, object$data.name))
   }
-  if (!missing(formula.)) {
-    changes$formula <- formula.
-  }
   object$model$source <- object$series$source
   arguments <- call_arguments(object)
   arguments$formula <- written_formula(model)
+  is_of_trial <- "trial" %in% names(arguments)
+  if (is_of_trial) {
+    arguments["formula"] <- arguments["trial"]
+    arguments$trial <- NULL
+  }
+  if (!missing(formula.)) {
+    if (is_of_trial != inherits(formula., "mar_trial")) {
+      abort(
+        "argument", "`update()` can change a formula for another formula, or ",
+        "a trial for another trial. To change a trial's formula, run ",
+        "`mar_trial()` again."
+      )
+    }
+    changes$formula <- if (is_of_trial) substitute(formula.) else formula.
+  }
   arguments$propensity <- call("~", model$written$propensity)
   call <- updated_call("mar_dropout_test", arguments, changes, parent.frame())
   if (evaluate) eval(call, parent.frame()) else call

@@ -2,7 +2,8 @@
 #'
 #' Tests whether the chance of leaving a study with repeated visits depends on
 #' the outcome that would have been recorded next, given what was recorded
-#' before. It takes long data, with a row for each patient and visit.
+#' before. It takes a [mar_trial()], as in
+#' `mar_dropout_test(trial, propensity)`, or the data and formula of one.
 #'
 #' A patient is at risk at a visit if all the earlier ones were recorded. The
 #' first visit has no history, and does not enter. At each of the others, the
@@ -22,8 +23,8 @@
 #'
 #' @section What the test assumes:
 #' Whatever predicts the outcome and is left out of `propensity` must have no
-#' effect of its own on dropout. With only `previous(y)` there, that includes
-#' the earlier outcomes. **Dropout that follows a recorded change is MAR, yet
+#' direct effect on dropout. With only `previous(y)` there, that includes the
+#' earlier outcomes. **Dropout that follows a recorded change is MAR, yet
 #' looks like missing not at random (MNAR) to such a test.** So every result
 #' also has the test with `previous(y)` and `earlier(y)` added to `propensity`,
 #' and a rejection that this does not confirm carries the caution `change`. The
@@ -33,8 +34,8 @@
 #'
 #' A trial of the usual size gives the test little power, so a large p-value is
 #' no support for MAR. Make the sensitivity analysis the main result, and give
-#' the test beside it. `vignette("dropout")` shows both, and has the test's size
-#' and power on real series.
+#' the test beside it. `vignette("dropout")` shows both, and
+#' `vignette("method")` has the test's size and power.
 #'
 #' @section Earlier visits in a formula:
 #' * `previous(x)` is `x` at the previous visit, and `previous(x, 2)` at the one
@@ -46,54 +47,37 @@
 #' can be used inside other terms, as in `I(previous(y) - previous(y, 2))`. At
 #' the visits before it exists, such a term has no effect. These two are
 #' notation and not functions, so your own functions of the same names play no
-#' part.
+#' part. In wide data, the outcome is named as [mar_trial()] says, and another
+#' measurement is written as in `previous(cbind(x1, x2, x3))`.
 #'
 #' Any other variable must have one value for each patient, and an expression in
 #' such variables is evaluated on one row for each. `propensity` may also use
-#' the visit, as in `factor(week) * previous(y)`.
+#' the visit, as in `factor(week) * previous(y)`, or any column that has one
+#' value for each visit.
 #'
-#' @section Data as trials keep them:
-#' * A missed visit may be an `NA` or have no row, and rows may be in any order.
-#'   A baseline variable need be given in only one of a patient's rows.
-#' * Visits are the planned ones. They may be numbers, a factor with its levels
-#'   in order, or text that differs only in a number, such as "Week 2" and
-#'   "Week 10", perhaps after "Baseline". Text with no such order is refused,
-#'   and so are dates or study days that differ between patients.
+#' @section Who is at risk:
 #' * Only a patient's first missed visit enters the test, whether or not they
 #'   come back, since who will return is not known at the time. Such gaps are
-#'   counted in the print, with a warning if most patients come back. A
-#'   sensitivity analysis takes them as MAR.
-#' * A visit that is not yet due counts as missed, so in a running trial keep to
-#'   the visits that everyone could have had.
+#'   counted in the print, with a warning if most patients come back.
 #' * Patients who miss the first visit are never at risk. They are counted, and
 #'   kept for a sensitivity analysis.
 #' * A visit at which nobody leaves adds nothing. Nor does one whose models
 #'   cannot be fitted for lack of patients, which gets a warning.
-#' * A repeated visit, a missing ID, or a baseline variable that changes within
-#'   a patient is an error that names the patient.
-#' * Patients with an incomplete baseline variable are dropped, with a warning.
-#'   So is a single visit at risk whose `previous(x)` is missing.
+#' * A level in which nobody stays at some visit, such as a small site, gets a
+#'   caution. Its patients are predicted as if `formula` lacked that factor. If
+#'   the factor is in `propensity`, they add nothing at that visit. With a
+#'   binary outcome, merge small sites: many of them raise the false alarms.
+#' * A patient who lacks a baseline variable of `propensity` is dropped with a
+#'   warning, unless the trial fills such values in. So is a single visit at
+#'   risk whose `previous(x)` is missing.
 #'
-#' The rules of [mar_score_test()] for classes, codes and text hold here too.
-#'
-#' @param formula A two-sided formula: the outcome, and the baseline terms that
-#'   predict it. Leave out the visit, as every term has its own coefficient at
-#'   each one. `.` stands for all columns but the outcome, ID and visit.
-#' @param data A data frame with a row for each patient and visit.
-#' @param id,visit The variables that identify the patient and the planned
-#'   visit: each a bare name in `data`, or a one-sided formula.
+#' @param formula A [mar_trial()], or a two-sided formula from which to make
+#'   one. After a trial, the second argument is `propensity`, and `data`, `id`,
+#'   `visit`, `family`, `weights`, `cluster` and `subset` are refused.
+#' @param data,id,visit,family,weights,cluster,subset As in [mar_trial()].
 #' @param propensity A one-sided formula: the terms on which dropout may depend
 #'   under MAR, such as `~ arm + previous(y)`. It has no default.
 #' @param method `"flexible"`, `"S2"` or `"S1"`.
-#' @param family The outcome's family, as in [mar_score_test()] but not a
-#'   [mar_family()].
-#' @param weights Numeric sampling weights, looked up in `data`, with one value
-#'   for all the rows of a patient.
-#' @param cluster The variable that identifies independent groups of patients,
-#'   as in a cluster-randomised trial: a bare name in `data` or a one-sided
-#'   formula. The visits of one patient need no clustering.
-#' @param subset A logical or numeric index of the rows to use, looked up in
-#'   `data`. A visit that it leaves out for only some patients counts as missed.
 #' @param ... Must be empty. There is no `dispersion` or `start`.
 #' @inheritParams mar_score_test
 #' @return An object of class `c("mar_dropout_test", "htest")`, with the usual
@@ -122,10 +106,10 @@
 #'   methods, [mar_sensitivity.mar_dropout_test()] for the tipping point, and
 #'   [mar_score_test()] for one visit.
 #' @examples
-#' test <- mar_dropout_test(
-#'   change ~ therapy + baseline, antidepressant, id = patient, visit = week,
-#'   propensity = ~ therapy + previous(change)
+#' trial <- mar_trial(
+#'   change ~ baseline, antidepressant, patient, week, arm = therapy
 #' )
+#' test <- mar_dropout_test(trial, ~ therapy + previous(change))
 #' test
 #' test$visits
 #' @aliases previous earlier
@@ -138,29 +122,47 @@ mar_dropout_test <- function(formula, data, id, visit, propensity,
                              na.action = na.omit, # nolint: object_name_linter.
                              control = mar_control(), ...) {
   check_mean_arguments(...names())
+  check_other_arguments(...names())
   check_no_dots(...)
-  source <- if (!missing(data)) short_expression(substitute(data))
-  data <- if (!missing(data)) data
-  arguments <- test_arguments(
-    environment(), if (!missing(formula)) formula, data, parent.frame()
-  )
-  columns <- names(arguments$variables)
-  if (!missing(id)) {
-    arguments$id <- column_argument("id", environment(), columns)
+  if (!missing(formula) && inherits(formula, "mar_trial")) {
+    trial <- formula
+    arguments <- arguments_beside_trial(environment(), parent.frame())
+    given <- list(trial = short_expression(substitute(formula)))
+  } else {
+    trial <- given <- NULL
+    arguments <- trial_arguments(environment(), parent.frame())
   }
-  if (!missing(visit)) {
-    arguments$visit <- column_argument("visit", environment(), columns)
-  }
-  check_stated(arguments)
   arguments$method <- dropout_method(arguments$method)
-  read <- read_dropout(arguments)
-  read$series$source <- source
-  read$model$given <- given_arguments(environment(), arguments)
-  subset <- short_expression(arguments$subset)
-  test_dropout(read$model, read$series, paste0(
-    read$model$name, if (!is.null(source)) paste(" in", variable_name(source)),
-    if (!is.null(subset)) paste0(", subset ", variable_name(subset))
-  ))
+  model <- read_settings(arguments)
+  if (is.null(trial)) {
+    trial <- read_trial(arguments, model)
+  }
+  read <- read_dropout(trial, model, arguments)
+  read$model$given <- c(given, given_arguments(environment(), arguments))
+  test_dropout(read$model, read$trial, trial$reading$data_name)
+}
+
+#' The `test_arguments()` of a call whose first argument is a trial
+#' @param frame The environment of that call, and `env` that of its caller.
+#' @noRd
+arguments_beside_trial <- function(frame, env) {
+  is_given <- function(name) !eval(call("missing", as.name(name)), frame)
+  settled <- c("data", "id", "visit", "family", "weights", "cluster", "subset")
+  # The second argument, by position, is then the propensity model.
+  if (is_given("data") && !is_given("propensity") && !is.list(frame$data)) {
+    frame$propensity <- frame$data
+    settled <- settled[-1L]
+  }
+  settled <- Filter(is_given, settled)
+  if (length(settled) > 0L) {
+    abort(
+      "argument", "The trial has settled ", enumerate(settled), ". Give that ",
+      "to `mar_trial()`. Here, name every argument after `propensity`."
+    )
+  }
+  # The terms of the trial's formula that are still to be evaluated, those with
+  # `previous()`, find their functions where the caller would.
+  test_arguments(frame, stats::as.formula(quote(. ~ .), env), NULL, env)
 }
 
 dropout_method <- function(method) {
@@ -176,54 +178,46 @@ check_mean_arguments <- function(names) {
   }
 }
 
-check_stated <- function(arguments) {
-  if (is.null(arguments[["id"]]) || is.null(arguments[["visit"]])) {
-    abort(
-      "argument", "Give `id` and `visit`: the columns of `data` that identify ",
-      "the patient and the planned visit."
-    )
-  }
-  if (is.null(arguments$propensity)) {
-    abort(
-      "argument", "`propensity` has no default. State what dropout may depend ",
-      "on, as in `propensity = ~ arm + previous(",
-      variable_name(arguments$formula[[2L]]), ")`."
-    )
-  }
-}
-
-#' The result for a model and its series (dropout-read.R)
+#' The result for a model and its trial, from `read_dropout()`
 #' @noRd
-test_dropout <- function(model, series, data_name) {
+test_dropout <- function(model, trial, data_name) {
   fit <- dropout_score(model)
-  visits <- visit_table(model, series, fit)
+  visits <- visit_table(model, trial, fit)
   warn_about_dropout(model, fit, visits)
   earlier <- earlier_test(model, fit)
   df <- reference_df(model$sampling)
   result <- c(dropout_statistic(fit, model), list(
     score = fit$score, variance = fit$variance, n = length(model$y),
     n_missing = sum(is.na(model$y)), earlier = earlier, visits = visits,
-    patients = count_patterns(series$outcome),
+    patients = count_patterns(trial$outcome),
     outcome_fit = list(coefficients = fit$outcome),
     propensity_fit = list(coefficients = fit$propensity),
     null.value = c(gamma = 0), alternative = model$alternative,
     method = paste(test_name(model$method), "of dropout at random"),
     data.name = data_name, checks = judge_dropout(model, fit, earlier),
-    series = series, model = model
+    series = trial, model = model
   ))
   result$parameter <- if (is.finite(df)) c(df = df)
   structure(result, class = c("mar_dropout_test", "htest"))
 }
 
-visit_table <- function(model, series, fit) {
+visit_table <- function(model, trial, fit) {
   count <- function(rows) tabulate(model$visit[rows], length(model$visits))
   missed <- is.na(model$y)
-  returns <- last_recorded(series$outcome)[model$patient] > model$visit
+  returns <- last_recorded(trial$outcome)[model$patient] > model$visit
   list2DF(list(
     visit = model$visits,
-    recorded = as.integer(colSums(!is.na(series$outcome))),
+    recorded = as.integer(colSums(!is.na(trial$outcome))),
     at_risk = count(TRUE), dropped = count(missed),
     returned = count(missed & returns), score = fit$scores,
     z = fit$scores / sqrt(fit$variance), note = fit$notes
   ))
+}
+
+#' @rdname plot.mar_trial
+#' @export
+plot.mar_dropout_test <- function(x, which = 1:2, ...) {
+  pooled <- migrated(x)$series
+  pooled[c("arm", "reason")] <- list(NULL)
+  plot.mar_trial(pooled, which, ...)
 }

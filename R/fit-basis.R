@@ -4,7 +4,8 @@
 #' A basis for a design's span, orthonormal in the weighted mean
 #' @param x A design, and `weights` a double for each row. Rows of weight zero
 #'   do not count towards the span.
-#' @param problem A list with the `control`.
+#' @param problem A problem (fit-problem.R), or any list with a `control`.
+#' @param vectors Whether the basis itself is wanted, which is as large as `x`.
 #' @param y `NULL`, or a double vector to regress on the basis.
 #' @return A list of the `vectors` if they are wanted, of which the first is all
 #'   ones if the span has a constant; the matrix `to_design` that takes
@@ -31,7 +32,8 @@ orthonormal_columns <- function(x) {
   )
 }
 
-# The tolerance of `lm()`, since these columns are often fitted values.
+# These columns are often fitted values, which carry more rounding than data do,
+# so collinearity is judged with the looser tolerance of `lm()`.
 span_control <- mar_control(rank_tolerance = 1e-7)
 
 #' `orthonormal_columns()` of a list of complete numeric vectors and factors
@@ -49,9 +51,10 @@ span_variables <- function(variables) {
 
 #' The standard errors of a design's coefficients
 #' @param covariance That of the coefficients on an `orthonormal_basis()`.
+#' @param to_design The basis's matrix of that name.
 #' @noRd
 design_errors <- function(covariance, to_design) {
-  # Taking out each row's size keeps the squares within range.
+  # Each row is scaled to about 1, so that its squares cannot overflow.
   size <- pmax(rowSums(abs(to_design)), .Machine$double.xmin)
   to_design <- to_design / size
   variances <- rowSums((to_design %*% covariance) * to_design)

@@ -1,4 +1,18 @@
-# The variance of a total, as the sampling design has it.
+# The variance of a total under weights, clusters or a survey design.
+
+#' The `total_covariance()` of the parts of a score, which must vary
+#' @noRd
+score_covariance <- function(terms, sampling) {
+  covariance <- total_covariance(terms, sampling)
+  # Below this, the clusters' totals are what rounding leaves of zero.
+  if (!isTRUE(sum(covariance) > 1e-20 * sum(terms^2))) {
+    abort(
+      "no_information", "The score does not vary between the sampled units, ",
+      "so its variance cannot be estimated. Check `cluster` or the design."
+    )
+  }
+  covariance
+}
 
 #' The sampling covariance of the column totals of a matrix
 #' @param terms A double matrix with a row for each row of the problem, already
@@ -11,10 +25,6 @@ total_covariance <- function(terms, problem) {
     return(core_cluster_covariance(terms, problem$cluster))
   }
   need_package("survey", "a survey design")
-  if (is.null(survey$options)) {
-    # Version 0.1.0 kept the user's whole design, with any correction.
-    survey <- suppressWarnings(survey_field(survey$design, survey$rows))
-  }
   previous <- options(survey$options)
   on.exit(options(previous))
   # Rows outside the domain add zero, but their clusters still count.

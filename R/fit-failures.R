@@ -1,24 +1,27 @@
-# The wording of what the core reports.
+# The error for each way in which the core can fail to make a test. The statuses
+# are those of src/core/base/failure.h.
 
-#' What the core gave, unless that is a failure
-#' @param problem The problem on which it worked.
+#' What the core gave, unless that is a failure, which becomes an error
+#' @param found The core's list, which has a `status` only if it failed.
+#' @param problem The problem (fit-problem.R) on which it worked.
 #' @noRd
 unless_failed <- function(found, problem) {
-  if (!is.null(found[["status"]])) {
-    abort_failure(found, problem)
+  if (is.null(found[["status"]])) {
+    return(found)
   }
-  found
-}
-
-#' @param failure The core's list of `status`, `stage` and `direction`.
-#' @noRd
-abort_failure <- function(failure, problem) {
-  stage <- failure$stage
-  if (failure$status == "no_information" && problem$method == "flexible") {
+  if (found$status == "no_information" && problem$method == "flexible") {
     shared <- column_terms(problem$propensity_x)
     varies <- vapply(design_columns(problem$propensity_x), stats::var, 0) > 0
     abort_none_left_out(unique(shared[varies]))
   }
+  abort(found$status, failure_message(found, problem))
+}
+
+#' The cause of a failure and its remedy, as one string
+#' @param failure The core's list of `status`, `stage` and `direction`.
+#' @noRd
+failure_message <- function(failure, problem) {
+  stage <- failure$stage
   model <- paste("The", stage, "model")
   outcome <- enumerate(problem$name)
   message <- switch(failure$status,
@@ -67,7 +70,7 @@ abort_failure <- function(failure, problem) {
       "continuous or that can be left out of `propensity`."
     )
   )
-  abort(failure$status, paste(message, collapse = ""))
+  paste(message, collapse = "")
 }
 
 not_finite_message <- function(problem, stage) {
@@ -136,6 +139,9 @@ not_estimable_message <- function(failure, problem) {
 }
 
 #' The terms that carry a direction in a design's coefficients
+#'
+#' A column counts if it moves the linear predictor by at least a twentieth as
+#' much as the one that moves it most.
 #' @noRd
 terms_along <- function(direction, x) {
   reach <- abs(direction) * vapply(design_columns(x), function(column) {
@@ -147,6 +153,7 @@ terms_along <- function(direction, x) {
 #' The levels of categorical covariates that occur only in some rows
 #' @param covariates A named list of columns.
 #' @param rows A logical vector.
+#' @return Phrases such as: `site` is "east".
 #' @noRd
 levels_within <- function(covariates, rows) {
   unlist(Map(function(column, name) {

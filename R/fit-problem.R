@@ -15,8 +15,9 @@
 #   covariates              the columns behind the designs, for messages
 
 #' Run the core on a problem, and word its failure if it fails
-#' @return The core's list. Its `scores` and `variances` are those of the
-#'   propensity part and the outcome part, and `variance` that of their sum.
+#' @return The core's list. The score has a propensity part and an outcome part
+#'   (src/core/test/score.h). `scores` and `variances` hold those two, and
+#'   `variance` is that of their sum, under any sampling design.
 #' @noRd
 solve_problem <- function(problem) {
   fit <- unless_failed(core_score_test(problem), problem)
@@ -24,22 +25,15 @@ solve_problem <- function(problem) {
     fit$variance <- sum(fit$variances)
     return(fit)
   }
-  informative <- fit$variances > 0
-  covariance <- total_covariance(fit$terms, problem) * tcrossprod(informative)
-  # Below this, the clusters' totals are what rounding leaves of zero.
-  least <- 1e-20 * sum(crossprod(fit$terms) * diag(informative))
+  # The terms of a part with no information are only rounding error.
+  fit$terms[, fit$variances == 0] <- 0
+  covariance <- score_covariance(fit$terms, problem)
   fit$variances <- diag(covariance)
   fit$variance <- sum(covariance)
-  if (!isTRUE(fit$variance > least)) {
-    abort(
-      "no_information", "The score does not vary between the sampled units, ",
-      "so its variance cannot be estimated. Check `cluster` or the design."
-    )
-  }
   fit
 }
 
-#' Check a model's outcome, settle its family, and test it
+#' Check a model's outcome, choose its family if the user did not, and test it
 #' @inheritParams model_problem
 #' @return A list of the `family`, and the `fields` that `mar_score_fit()`
 #'   documents.
@@ -82,7 +76,8 @@ test_model <- function(model, designs = model_designs(model)) {
   list(family = model$family, fields = fields)
 }
 
-#' @param z Statistics whose null law is t on `df` degrees of freedom.
+#' The p-values of statistics `z` that are t on `df` degrees of freedom
+#' @param alternative "two.sided", "less" or "greater".
 #' @importFrom stats pt
 #' @noRd
 p_value <- function(z, alternative, df = Inf) {
@@ -94,7 +89,7 @@ p_value <- function(z, alternative, df = Inf) {
 }
 
 #' The problem that a model poses
-#' @param designs Its `model_designs()`.
+#' @param model A model, and `designs` its `model_designs()`.
 #' @noRd
 model_problem <- function(model, designs = model_designs(model)) {
   callbacks <- if (!is.null(model$curve)) {

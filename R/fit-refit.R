@@ -1,26 +1,19 @@
-# What every diagnostic starts from: a result's two null fits, row by row.
+# A result keeps its model, and not the rows of its fit. So every diagnostic
+# starts by fitting the outcome and propensity models again.
 
-check_test <- function(object) {
-  if (!inherits(object, "mar_score_test")) {
-    abort("argument", "`object` must be a result of `mar_score_test()`.")
-  }
-}
-
-#' Refit a result, in the units of src/core/null_fit.h
+#' Refit a result, in the units of src/core/test/null_fit.h
 #' @param object A `mar_score_test`.
-#' @param flexible Whether the flexible test may be wanted. If not, a flexible
-#'   result is refitted as the S2 that it starts from.
+#' @param flexible Whether the flexible test may be wanted beside an S1 or S2.
 #' @return The list of `core_null_fit()`, with the `problem`, the `df` of the t
 #'   reference and the `alternative`. Its `rows` are named as in score.h.
 #' @noRd
-refit <- function(object, flexible = object$model$method == "flexible") {
+refit <- function(object, flexible = FALSE) {
   model <- object$model
-  if (!flexible && model$method == "flexible") {
-    model$method <- "S2"
-  }
+  flexible <- flexible || model$method == "flexible"
   fit_rows(model, model_designs(model, flexible), object$alternative)
 }
 
+#' The `refit()` of a model that has no result yet
 #' @inheritParams model_problem
 #' @noRd
 fit_rows <- function(model, designs, alternative) {
@@ -33,6 +26,7 @@ fit_rows <- function(model, designs, alternative) {
   )
 }
 
+# Whether the outcome has the user's own density, from `mar_family()`.
 has_own_density <- function(problem) {
   !is.null(problem$family$user)
 }

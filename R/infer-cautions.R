@@ -1,110 +1,229 @@
-# Judging a test. The figures come from src/core/diagnosis.h, and ?mar_cautions
-# explains each caution to the user.
+#' What the cautions on a result mean
+#'
+#' A result is checked whenever it is shown. What the checks find is in its
+#' print and in the column `caution` of its tables, and [mar_report()] keeps
+#' whatever changes the conclusion. The thresholds are this package's own, and
+#' the absence of a caution does not show that the assumptions hold.
+#'
+#' @section On a test:
+#' The names are those of `summary(x)$cautions`.
+#' \describe{
+#'   \item{`weak`}{The test has under 80% power against an odds ratio of 3 per
+#'     standard deviation of the outcome, or of 9 between the values of a binary
+#'     one. A large p-value is then no support for missing at random (MAR). Rest
+#'     your conclusion on [mar_sensitivity()]. A dropout test without this
+#'     caution may still be weak.}
+#'   \item{`shape`}{There is no exclusion restriction, or it gives under a tenth
+#'     of the information. S1 and S2 then see only a bend in the mean, which a
+#'     curved mean causes under MAR too, so a rejection is no evidence against
+#'     MAR. Put an instrument in `formula` but not in `propensity`, and use
+#'     `method = "flexible"`. An instrument predicts the outcome and has no
+#'     direct effect on missingness. Choose it from knowledge of the study,
+#'     never by its p-value. If there is none, use [mar_sensitivity()].}
+#'   \item{`unchecked`}{S1 or S2 rejects through terms such as `I(x^2)`, whose
+#'     variables are all in the propensity model. Act as for `shape`.}
+#'   \item{`unconfirmed`}{S1 or S2 rejects and the flexible test does not, or
+#'     has the other sign. The propensity model may lack a curve or an
+#'     interaction. Report the flexible test.}
+#'   \item{`disagreement`}{The agreement test of [summary.mar_score_test()]
+#'     rejects at the 5% level: the sources of information point to different
+#'     values of \eqn{\gamma}{gamma}. An instrument may affect missingness
+#'     directly, or for S1 and S2 the mean may be wrong. Move the suspect into
+#'     `propensity`, and report every model that you tried.}
+#'   \item{`reduced`}{There were too few missing or recorded outcomes for all
+#'     the curves and products of the flexible test. A MAR mechanism of a shape
+#'     that was lost can make it reject. Merge levels, or drop minor variables.}
+#'   \item{`small`}{Fewer than 10 outcomes are missing or recorded, or there are
+#'     fewer than 20 clusters. The p-value is rough.}
+#'   \item{`change`}{A dropout test rejects, but not with the earlier outcomes
+#'     in the propensity model too. Dropout that follows a recorded change is
+#'     MAR, and does just that. So may a real dependence, as the second test has
+#'     far less power. Report both tests.}
+#'   \item{`gaps`}{Most patients who miss a visit come back, so a dropout test
+#'     says more about skipped visits than about dropout.}
+#' }
+#'
+#' @section On a sensitivity analysis or a trial:
+#' \describe{
+#'   \item{Too few outcomes or clusters}{A group has fewer than 10 recorded
+#'     outcomes, or there are fewer than 20 clusters. Intervals are rough.}
+#'   \item{A few heavily weighted rows}{Few recorded rows stand for the missing
+#'     ones, and the interval is too short.}
+#'   \item{The imputed values ignore a term}{The imputation model lacks a term
+#'     of the analysis, which biases its coefficient. Add it to `formula`.}
+#'   \item{Too few patients in a level}{The level, such as a small site, could
+#'     not have a coefficient of its own. In a dropout test, if nobody in it
+#'     stays at a visit and its factor is in `propensity`, its patients add
+#'     nothing there.}
+#'   \item{A simpler covariance}{The unstructured covariance of the visits could
+#'     not be fitted. The caution names the one that was used.}
+#'   \item{Baseline values were filled in}{See `incomplete` in `mar_trial()`.}
+#' }
+#' @seealso `vignette("reading")` has examples.
+#' @examples
+#' # With the same terms in both models, there is no exclusion restriction
+#' tidy(mar_score_test(Ozone ~ Wind + Temp, airquality))$caution
+#' @name mar_cautions
+#' @aliases marscore_warning_shape marscore_warning_reduced_basis
+NULL
 
-caution_words <- c(
-  weak = "weak test",
-  shape = paste(
-    "rests on the mean's shape alone (a curved mean would give the same",
-    "result under MAR)"
+# Every caution that a result can carry, and the ways in which it is shown.
+#
+# A *set* of cautions is a named character vector. Its names are rows of the
+# table below, and each value is a detail, such as the name of a level, or "".
+
+#' A row of the table of cautions
+#' @param words What a print and the column `caution` say.
+#' @param clause What a paper says.
+#' @param decisive Whether it changes what may be concluded, so that a report
+#'   must keep it.
+#' @noRd
+new_caution <- function(words, clause, decisive = TRUE) {
+  data.frame(words = words, clause = clause, decisive = decisive)
+}
+
+caution_table <- rbind(
+  # Of a test.
+  weak = new_caution(
+    "weak test",
+    "with so little power, a strong dependence could have been missed"
   ),
-  disagreement = "fails the agreement test",
-  unconfirmed = paste(
-    "not confirmed by the flexible test (the rejection may come from the",
-    "shape of the propensity model)"
+  shape = new_caution(
+    "rests on the mean's shape alone",
+    "the result rests on the assumed shape of the outcome's mean alone"
   ),
-  unchecked = paste(
-    "no variable is left out (the rejection may come from the shape of the",
-    "propensity model)"
+  disagreement = new_caution(
+    "fails the agreement test",
+    paste(
+      "a test of the over-identifying restrictions failed, which casts doubt",
+      "on the assumptions behind this result"
+    )
   ),
-  reduced = "the flexible test's basis was reduced",
-  small = "too few outcomes or clusters for an accurate p-value"
+  unconfirmed = new_caution(
+    paste(
+      "not confirmed by the flexible test (the rejection may come from the",
+      "shape of the propensity model)"
+    ),
+    paste(
+      "as the flexible test did not confirm it, the rejection may reflect a",
+      "misspecified model of missingness"
+    )
+  ),
+  unchecked = new_caution(
+    paste(
+      "no variable is left out (the rejection may come from the shape of the",
+      "propensity model)"
+    ),
+    "a curve that the model of missingness lacks could explain the rejection"
+  ),
+  reduced = new_caution(
+    "the flexible test's basis was reduced",
+    "the data were too few to allow for every curve and interaction"
+  ),
+  small = new_caution(
+    "too few outcomes or clusters for an accurate p-value",
+    "with so few outcomes or clusters, the p-value is only approximate"
+  ),
+  change = new_caution(
+    paste(
+      "not confirmed with the earlier visits in the propensity model (dropout",
+      "may have followed a recorded change)"
+    ),
+    paste(
+      "the rejection may reflect dropout that followed a recorded change,",
+      "which is MAR"
+    )
+  ),
+  gaps = new_caution(
+    "mostly a test of skipped visits",
+    "most who missed a visit returned, so this mainly tests skipped visits"
+  ),
+  # Of a sensitivity analysis.
+  small_interval = new_caution(
+    "too few outcomes or clusters for an accurate interval",
+    "with so few outcomes or clusters, the intervals are only approximate"
+  ),
+  unmodelled = new_caution(
+    "the imputed values ignore a term of the target",
+    "the imputation model lacked a term of the analysis, which may bias it"
+  ),
+  concentrated = new_caution(
+    "a few heavily weighted rows stand for the missing ones",
+    "far from MAR, the estimates rest on a few heavily weighted observations"
+  ),
+  # Of a trial's data or model.
+  thin = new_caution(
+    "too few patients in a level",
+    "some levels had too few patients for a coefficient of their own", FALSE
+  ),
+  covariance = new_caution(
+    "a simpler covariance was used",
+    "an unstructured covariance could not be fitted, so a simpler one was used"
+  ),
+  filled = new_caution(
+    "missing baseline values were filled in",
+    "missing baseline values were filled in, with an indicator for each"
+  )
 )
 
-#' What the core must know to diagnose a test
-#' @param check_beyond The size of z from which the flexible check is wanted.
+#' The set of the cautions that some flags raise
+#' @param flags A named list or logical vector. `TRUE` raises a caution, and so
+#'   do strings, which become its detail.
 #' @noRd
-diagnosis_request <- function(link, check_beyond = 0) {
-  as_logit <- c(logit = 1, probit = 1.6, cloglog = 1.4)[[link]]
-  list(strong_gamma = log(3) / as_logit, check_beyond = check_beyond)
-}
-
-# A request that spares the core the fits of power by deletion.
-without_power <- list(strong_gamma = 0, check_beyond = Inf)
-
-#' Raise the cautions of tests that differ only in their outcomes
-#' @param figures A list of vectors: the core's diagnosis of each test, and its
-#'   statistic `z`.
-#' @param model A list with their `method`, `alternative` and `sampling`.
-#' @param n,n_missing The rows, and how many lack each outcome.
-#' @return `figures`, with `p_agreement`, `p_flexible`, the logical matrix of
-#'   `cautions`, and the `caution` of each test in words.
-#' @noRd
-judge <- function(figures, model, n, n_missing) {
-  df <- reference_df(model$sampling)
-  rejects <- p_value(figures$z, model$alternative, df) < 0.05
-  p_flexible <- p_value(figures$flexible_z, model$alternative, df)
-  p_agreement <- agreement_p_value(
-    figures$agreement, figures$agreement_df, model$sampling, n
-  )
-  parametric <- model$method != "flexible"
-  shape <- parametric &
-    (figures$has_excluded == 0 | figures$propensity_share < 0.1)
-  confirmed <- p_flexible < 0.05 & figures$flexible_z * figures$z > 0
-  law <- list(n = n, df = df, level = 0.05, alternative = model$alternative)
-  cautions <- cbind(
-    weak = is_weak(figures, law), shape = shape,
-    disagreement = p_agreement < 0.05, unconfirmed = rejects & !confirmed,
-    unchecked = rejects & !shape & is.na(p_flexible),
-    reduced = (rejects | !parametric) & figures$reduced == 1,
-    small = is_small_sample(n, n_missing) | has_few_clusters(model$sampling)
-  )
-  cautions[is.na(cautions) | is.na(figures$z)] <- FALSE
-  pattern <- drop(cautions %*% 2^seq_len(ncol(cautions)))
-  words <- vapply(which(!duplicated(pattern)), function(i) {
-    toString(caution_words[cautions[i, ]])
+raised_cautions <- function(flags) {
+  raises <- function(flag) isTRUE(flag) || is.character(flag) && length(flag)
+  vapply(Filter(raises, as.list(flags)), function(flag) {
+    if (is.character(flag)) join_with_and(flag) else ""
   }, "")
-  c(figures, list(
-    p_agreement = p_agreement, cautions = cautions,
-    p_flexible = replace(p_flexible, is.na(p_flexible), NA),
-    caution = words[match(pattern, unique(pattern))]
-  ))
 }
 
-has_few_clusters <- function(sampling) {
-  !is.null(sampling$cluster) && max(sampling$cluster) < 20L
-}
-
-#' Whether each test lacks 80% power against a strong gamma of some sign
-#'
-#' What the mean's misfit adds to the power is no credit to the test.
-#' @inheritParams rejection_chance
+#' The set of a test's cautions
+#' @param flags A named logical vector.
+#' @param rejects Whether the test rejects. Only then is a false alarm at issue.
 #' @noRd
-is_weak <- function(figures, law) {
-  has_power <- function(side) {
-    shift <- if (side > 0) figures$shift_above else figures$shift_below
-    spread <- if (side > 0) figures$spread_above else figures$spread_below
-    pmin(
-      rejection_chance(law, shift, spread),
-      rejection_chance(law, shift - figures$misfit_shift, spread)
-    ) >= 0.8
+test_cautions <- function(flags, rejects) {
+  cautions <- raised_cautions(flags)
+  cautions[rejects & names(cautions) == "shape"] <-
+    "a curved mean would give the same result under MAR"
+  cautions
+}
+
+#' The set of the cautions that some strings of a column `caution` hold
+#' @noRd
+cautions_in <- function(text) {
+  text <- unique(text)
+  found <- vapply(caution_table$words, function(words) {
+    any(grepl(words, text, fixed = TRUE))
+  }, NA)
+  raised_cautions(stats::setNames(found, rownames(caution_table)))
+}
+
+#' A set of cautions as one string, for a column `caution`
+#' @noRd
+caution_text <- function(cautions) {
+  toString(with_details(cautions, "words"))
+}
+
+#' A set of cautions as the last line of a print, or `NULL` if it is empty
+#' @param where Any strings that say to which numbers they apply.
+#' @noRd
+caution_line <- function(cautions, where = NULL) {
+  if (length(cautions) > 0L) {
+    opening <- paste(c("Caution", where), collapse = " ")
+    paste0(opening, ": ", caution_text(cautions), "; see ?mar_cautions.")
   }
-  strong <- Reduce(`&`, lapply(tested_sides(law$alternative), has_power))
-  ifelse(
-    is.na(figures$misfit_shift), figures$local_shift < 2.8, !strong %in% TRUE
-  )
 }
 
-#' `judge()` one test
-#' @param fit Its `refit()`, and `z` its statistic.
+#' The decisive cautions of a set, as sentences for a paper
 #' @noRd
-judge_fit <- function(fit, z, request = diagnosis_request(fit$problem$link)) {
-  problem <- fit$problem
-  figures <- core_diagnose(fit$handle, request)
-  model <- list(
-    method = problem$method, alternative = fit$alternative, sampling = problem
-  )
-  judge(
-    c(as.list(figures), z = unname(z)), model, length(problem$y),
-    sum(is.na(problem$y))
-  )
+caution_sentences <- function(cautions) {
+  decisive <- cautions[caution_table[names(cautions), "decisive"]]
+  vapply(with_details(decisive, "clause"), sentence, "", USE.NAMES = FALSE)
+}
+
+#' A `column` of the table for a set of cautions, with their details in brackets
+#' @noRd
+with_details <- function(cautions, column) {
+  details <- ifelse(nzchar(cautions), paste0(" (", cautions, ")"), "")
+  paste0(caution_table[names(cautions), column], details)
 }

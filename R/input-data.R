@@ -68,6 +68,8 @@ data_contents <- function(data) {
   } else if (!is.null(data) && !is.list(data)) {
     refuse(classes[[1L]], if (is.matrix(data)) {
       "Convert it with `as.data.frame()`."
+    } else if (is.call(data)) {
+      "Give a second formula by name, as in `propensity = ~ x`."
     } else {
       "Give the data themselves, and not their name or that of their file."
     })

@@ -89,3 +89,7 @@ short_expression <- function(expression) {
     expression
   }
 }
+
+variable_names <- function(terms) {
+  vapply(as.list(attr(terms, "variables"))[-1L], variable_name, "")
+}

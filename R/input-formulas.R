@@ -24,7 +24,6 @@ sum_of <- function(names) {
 #' @noRd
 parse_side <- function(formula, dot, argument, max_columns) {
   side <- formula[[length(formula)]]
-  env <- formula_env(formula)
   if ("." %in% all.vars(side)) {
     if (length(dot) > max_columns) {
       abort_too_wide(argument, length(dot), ".", max_columns)
@@ -51,7 +50,7 @@ parse_side <- function(formula, dot, argument, max_columns) {
   used <- if (length(factors) > 0L) which(rowSums(factors) > 0) else integer()
   offsets <- variables[attr(terms, "offset")]
   for (variable in variables[used]) {
-    check_term(variable, argument, env)
+    if (is.call(variable)) check_term(variable, argument, formula_env(formula))
   }
   if (length(used) < length(variables)) {
     attr(terms, "variables") <- listed[c(1L, used + 1L)]
@@ -82,16 +81,16 @@ foreign_terms <- local({
   )
 })
 
-#' @param variable An expression in the formula `argument`, whose environment
+#' @param variable A call in the formula `argument`, whose environment
 #'   is `env`.
 #' @noRd
 check_term <- function(variable, argument, env) {
-  called <- if (is.call(variable)) called_name(variable)
-  if (is.null(called) || !called %in% names(foreign_terms)) {
+  called <- called_name(variable)
+  if (!called %in% names(foreign_terms)) {
     return(invisible())
   }
   own <- if (is.name(variable[[1L]])) get0(called, env, "function")
-  if (typeof(own) == "closure" && !isNamespace(environment(own))) {
+  if (is_user_function(own)) {
     return(invisible())
   }
   signal <- if (called == "strata") warn else abort

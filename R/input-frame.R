@@ -20,16 +20,20 @@
 #'   * `contrasts`: the option, as it was;
 #'   * `inputs`: the `expression_inputs()`, on those rows;
 #'   * `n`, the number of rows in the data, and the `classed_variables()`;
-#'   * `n_incomplete`: how many rows `na.action` dropped.
+#'   * `labels`: the `variable_labels()` of the outcome and the covariates;
+#'   * `outcome_levels`, if the outcome is a factor;
+#'   * `n_incomplete`: how many rows `na.action` dropped;
+#'   * `incomplete`, if it dropped any: their `rows`, the `variables` that were
+#'     incomplete, and `n_missing`, how many of those rows lacked the outcome.
 #' @noRd
 joint_frame <- function(outcome, formulas, data, selection, max_columns,
                         as_codes = NULL) {
   n <- NROW(outcome$column)
   outcome_names <- outcome$names
-  dot <- setdiff(names(data), c(outcome_names, "", NA))
   used <- c(outcome_names, unlist(lapply(formulas, all.vars)))
+  dot <- if ("." %in% used) setdiff(names(data), c(outcome_names, "", NA))
   if (anyDuplicated(names(data))) {
-    check_distinct_names(c(used, if ("." %in% used) dot), data)
+    check_distinct_names(c(used, dot), data)
   }
   parts <- if (is.null(outcome$parts)) list(outcome) else outcome$parts
   columns <- list()
@@ -72,11 +76,24 @@ joint_frame <- function(outcome, formulas, data, selection, max_columns,
     )
   }
   frame <- select_rows(columns, selection, n)
+  if (!is.null(frame$incomplete)) {
+    dropped <- take_rows(outcome$column, frame$incomplete$rows)
+    frame$incomplete$n_missing <- sum(has_missing(dropped))
+  }
   frame$sides <- sides
   frame$contrasts <- getOption("contrasts")
-  inputs <- inputs[setdiff(names(inputs), names(columns))]
+  if (length(inputs) > 0L) {
+    inputs <- inputs[setdiff(names(inputs), names(columns))]
+  }
   frame$inputs <- lapply(inputs, take_rows, frame$rows)
   frame$n <- n
+  if (is.factor(outcome$column)) {
+    frame$outcome_levels <- distinct_text(outcome$column[frame$rows])
+  }
+  frame$labels <- variable_labels(
+    c(outcome_names, names(columns), names(inputs)), data,
+    formula_env(formulas[[1L]])
+  )
   frame$classed <- lapply(classed, function(column) {
     if (inherits(column, "haven_labelled")) take_rows(column, frame$rows)
   })
@@ -97,6 +114,24 @@ check_frame <- function(frame, max_columns) {
           !at %in% frame$sides$by$index) {
       warn_about_codes(column, name, is_covariate = TRUE)
     }
+  }
+}
+
+#' The "label" attributes that haven, Hmisc and others give to variables
+#' @param names The variables' names, to be found in `data` or else in `env`.
+#' @return A named character vector of those that have one, or `NULL`.
+#' @noRd
+variable_labels <- function(names, data, env) {
+  found <- match(names, names(data))
+  columns <- data[found]
+  for (at in seq_along(names)[is.na(found)]) {
+    columns[at] <- list(value_of(names[[at]], env))
+  }
+  labels <- lapply(columns, attr, "label", exact = TRUE)
+  if (any(lengths(labels) > 0L)) {
+    is_label <- function(x) is.character(x) && length(x) == 1L && !is_blank(x)
+    names(labels) <- names
+    unlist(lapply(Filter(is_label, labels[unique(names)]), unname))
   }
 }
 
@@ -182,9 +217,11 @@ check_width <- function(frame, argument, max_columns) {
   categorical <- vapply(columns, is_categorical, NA)
   n <- length(frame$rows)
   sizes <- lengths(columns, use.names = FALSE) / n
-  sizes[categorical] <- lengths(lapply(columns[categorical], distinct_text))
-  for (at in which(categorical & sizes > max(0.9 * n, 10))) {
-    abort_identifier(columns[[at]], names(columns)[[at]], argument)
+  for (at in seq_along(columns)[categorical]) {
+    sizes[[at]] <- length(distinct_text(columns[[at]]))
+    if (sizes[[at]] > max(0.9 * n, 10)) {
+      abort_identifier(columns[[at]], names(columns)[[at]], argument)
+    }
   }
   if (prod(sizes) * ncol(factors) < max_columns) {
     return(invisible())

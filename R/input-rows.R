@@ -34,6 +34,8 @@ subset_rows <- function(subset, n, row_names) {
 }
 
 #' Apply `subset`, zero weights and `na.action` to every column alike
+#' @inheritParams joint_frame
+#' @return The fields of a `joint_frame()` that concern its rows.
 #' @noRd
 select_rows <- function(columns, selection, n) {
   rows <- selection$rows
@@ -54,24 +56,31 @@ select_rows <- function(columns, selection, n) {
   if (!is_every_row(rows, n)) {
     columns <- lapply(columns, take_rows, rows)
   }
-  selected <- length(rows)
+  incomplete <- NULL
   if (anyNA(columns, recursive = TRUE)) {
-    unit <- c(selection$unit, "row")[[1L]]
-    complete <- drop_incomplete(columns, rows, selection$na.action, unit)
+    noun <- c(selection$unit, "row")[[1L]]
+    complete <- drop_incomplete(columns, rows, selection$na.action, noun)
+    if (length(complete$rows) < length(rows)) {
+      incomplete <- list(
+        rows = rows[!rows %in% complete$rows], variables = complete$variables
+      )
+    }
     columns <- complete$columns
     rows <- complete$rows
   }
   list(
     rows = rows, columns = columns[is_covariate],
-    sampling = columns[!is_covariate], n_incomplete = selected - length(rows)
+    sampling = columns[!is_covariate], n_incomplete = length(incomplete$rows),
+    incomplete = incomplete
   )
 }
 
 #' @param action The argument `na.action`.
-#' @param unit What a row stands for, as a noun.
-#' @return A list of the `columns` and `rows` that remain.
+#' @param noun What a row stands for, such as "patient".
+#' @return A list of the `columns` and `rows` that remain, and the names of the
+#'   `variables` that were incomplete.
 #' @noRd
-drop_incomplete <- function(columns, rows, action, unit = "row") {
+drop_incomplete <- function(columns, rows, action, noun) {
   incomplete <- unique(names(columns)[vapply(columns, anyNA, NA)])
   blank <- if (is.factor(columns[["cluster"]]) && "cluster" %in% incomplete) {
     " (a blank name of a cluster is missing)"
@@ -102,13 +111,16 @@ drop_incomplete <- function(columns, rows, action, unit = "row") {
   if (length(remaining) < length(rows)) {
     warn(
       "incomplete", "Dropped ",
-      count_of(length(rows) - length(remaining), unit),
+      count_of(length(rows) - length(remaining), noun),
       " of ", length(rows), " from all models alike, for missing values in ",
       enumerate(incomplete), blank, ". The test assumes complete covariates, ",
-      "and its result concerns only the ", unit, "s that remain."
+      "and its result concerns only the ", noun, "s that remain.",
+      if (noun == "patient") " `mar_trial()` can fill in baseline terms."
     )
   }
-  list(columns = kept[seq_along(columns)], rows = remaining)
+  list(
+    columns = kept[seq_along(columns)], rows = remaining, variables = incomplete
+  )
 }
 
 #' @param action A function, its name to be found in `env`, or `NULL`.

@@ -1,6 +1,6 @@
 #' Tests of missing at random that use an instrument
 #'
-#' An instrument predicts the outcome, but has no effect of its own on whether
+#' An instrument predicts the outcome, but has no direct effect on whether
 #' the outcome is recorded, given the outcome and the covariates. If it is
 #' nonetheless related to missingness given the covariates alone, the link must
 #' run through the outcome, which is then not missing at random (MAR). The data
@@ -58,8 +58,8 @@
 #' @references Breunig, C. \doi{10.1080/07350015.2017.1302879}
 #'
 #'   Duan, R. et al. \doi{10.48550/arXiv.2003.11181}
-#' @seealso [mar_score_test()], which needs no instrument, and
-#'   `vignette("published")` for the size and power of all these tests.
+#' @seealso [mar_score_test()], whose left-out variable is such an instrument,
+#'   and `vignette("published")` for the size and power of all these tests.
 #' @examples
 #' set.seed(1)
 #' mar <- mar_example1(1000, c1 = 0, c2 = 0.5)
@@ -179,16 +179,13 @@ is_recorded <- function(outcome, rows) {
   if (is_categorical(outcome$column) && NCOL(outcome$column) == 1L) {
     text <- as.character(outcome$column[rows])
     values <- unique(text[!is.na(text)])
-    stand_in <- grepl(
-      "^[[:space:]]*([-.?]|n/?a|nan|null)?[[:space:]]*$", values,
-      ignore.case = TRUE, useBytes = TRUE
-    )
+    stand_in <- means_missing(values)
     if (any(stand_in)) {
       abort(
         "outcome", "The outcome ", enumerate(name), " has the value ",
         enumerate(values[stand_in], "\""), ", which would count as recorded. ",
-        "If it means missing, make it NA, as with `read.csv(na.strings = )`. ",
-        "If not, rename it."
+        "If it means missing, make it NA, as with ", reading_as_missing(values),
+        ". If not, rename it."
       )
     }
     y <- match(text, values)
@@ -209,5 +206,6 @@ is_recorded <- function(outcome, rows) {
 #' @rdname tidy.mcar_little_test
 #' @export
 tidy.mar_instrument_test <- function(x, ...) {
+  check_unused(..., .generic = "tidy")
   test_row(x)
 }

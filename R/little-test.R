@@ -61,8 +61,7 @@ mcar_little_test <- function(data) {
     )
   }
   x <- little_matrix(columns[varies], nrow(data))
-  fit <- core_little_test(x, tolerance = 1e-9, max_iterations = 20000L)
-  check_little_fit(fit, colnames(x))
+  fit <- fit_little(x)
 
   structure(
     list(
@@ -166,31 +165,33 @@ abort_nothing_to_compare <- function() {
   )
 }
 
-check_little_fit <- function(fit, names) {
-  if (fit$df == 0) {
-    abort_nothing_to_compare()
+#' The core's test of a `little_matrix()`, or the error that says why it failed
+#' @noRd
+fit_little <- function(x, max_iterations = 20000L) {
+  fit <- core_little_test(x, tolerance = 1e-9, max_iterations)
+  if (is.null(fit[["status"]])) {
+    return(fit)
   }
-  if (fit$status == "singular") {
-    abort(
+  switch(fit$status,
+    no_information = abort_nothing_to_compare(),
+    singular = abort(
       "collinear", "The other columns determine ",
-      enumerate(names[fit$singular_column]), " exactly in the rows that ",
+      enumerate(colnames(x)[fit$column]), " exactly in the rows that ",
       "record them all, so the covariance is singular. Leave out totals, ",
       "copies and rarely recorded variables, or merge a factor's rare levels."
-    )
-  }
-  if (fit$status == "not_converged") {
-    abort(
+    ),
+    convergence = abort(
       "convergence", "The EM fit did not converge in ",
-      count_of(fit$iterations, "step"), ". Leave out the variables that are ",
+      count_of(max_iterations, "step"), ". Leave out the variables that are ",
       "most rarely recorded."
     )
-  }
+  )
 }
 
 #' Results as data frames
 #'
 #' @param x A result of [mcar_little_test()], [mar_instrument_test()],
-#'   [mar_simulate()], [mar_power()] or [confint()][confint.mar_score_test].
+#'   [mar_simulate()] or [mar_power()].
 #' @param ... Unused.
 #' @return A plain data frame.
 #' * A test has one row of `statistic`, `p.value`, `parameter` (the degrees of
@@ -199,15 +200,12 @@ check_little_fit <- function(fit, names) {
 #' * A power calculation has a row of `n`, `gamma`, `odds.ratio`, `sig.level`,
 #'   `power`, `negative.gamma` and `caution` for each value asked for. What does
 #'   not apply is `NA`.
-#' * A confidence set has a row of `term`, `conf.low`, `conf.high` and
-#'   `conf.level` for each piece, the ends of the search, `searched.low` and
-#'   `searched.high`, and a `caution`. An infinite limit says nothing of what
-#'   lies beyond those ends.
 #'
 #' A `caution` is `""` if there is none.
 #' @examples
 #' tidy(mcar_little_test(airquality))
 #' @export
 tidy.mcar_little_test <- function(x, ...) {
+  check_unused(..., .generic = "tidy")
   test_row(x)
 }

@@ -1,4 +1,5 @@
-# Reading a nonlinear mean.
+# A nonlinear mean, written as for nls(): how it is read, and how the core calls
+# it.
 
 #' Sort the names in a nonlinear mean into parameters, variables and the rest
 #' @noRd
@@ -66,8 +67,41 @@ name_parts <- function(expression, parts) {
   as.call(lapply(as.list(expression), name_parts, parts))
 }
 
-#' The mean of a `read_curve()`, as the user wrote it
+#' Read the argument `start` of a nonlinear mean
+#' @return A named list of numeric vectors.
 #' @noRd
-written_mean <- function(curve) {
-  if (is.null(curve$written)) curve$expression else curve$written
+as_parameters <- function(start, formula) {
+  start <- if (is.numeric(start) || is.list(start)) as.list(start)
+  if (length(start) == 0L || !has_distinct_names(start) ||
+        !all(vapply(start, is_parameters, NA))) {
+    abort(
+      "argument", "`start` must be finite numbers with distinct names, such ",
+      "as `c(a = 1, b = 0.5)`."
+    )
+  }
+  unused <- setdiff(names(start), all.vars(formula[[3L]]))
+  if (length(unused) > 0L) {
+    abort(
+      "argument", "`start` names ", enumerate(unused), ", which the formula ",
+      "does not use. With `start`, write out the mean as for `nls()`."
+    )
+  }
+  start
+}
+
+#' The `start` and `mean` of a problem with a nonlinear mean
+#' @param curve A list of the mean's `expression`, its `env` and its `start`.
+#' @param variables A named list of the columns that it uses, of `n` rows.
+#' @noRd
+nonlinear_callbacks <- function(curve, variables, n) {
+  mean_at <- function(theta) {
+    parameters <- utils::relist(theta, curve$start)
+    eval(curve$expression, c(parameters, variables), curve$env)
+  }
+  start <- unlist(curve$start)
+  storage.mode(start) <- "double"
+  list(
+    start = start,
+    mean = row_callback(mean_at, "The formula's mean", n, TRUE)
+  )
 }

@@ -1,29 +1,22 @@
-# A test's models in words.
+# A test's models in words, for its print.
 
-#' The lines that say what was fitted, and to how many rows
-#' @param x A `mar_score_test`.
+#' What was fitted, as a named character vector
 #' @noRd
-describe_test <- function(x) {
-  model <- x$model
-  is_flexible <- model$method == "flexible"
-  lines <- c(
-    "outcome model" = describe_outcome(model),
-    "log variance" = if (!is.null(model$frame$sides$dispersion)) {
-      paste("~", describe_side(model$frame, "dispersion"))
+describe_model <- function(model) {
+  frame <- model$frame
+  c(
+    "outcome model" = paste0(
+      describe_outcome(model), if (!is.null(model$visits)) ", at each visit"
+    ),
+    "log variance" = if (!is.null(frame$sides$dispersion)) {
+      paste("~", describe_side(frame, "dispersion"))
     },
     "propensity model" = paste0(
-      "~ ", describe_side(model$frame, "propensity"), " (", model$link, " link",
-      if (is_flexible) ", with curves and products", ")"
+      "~ ", describe_side(frame, "propensity"), " (", model$link, " link",
+      if (model$method == "flexible") ", flexible", ")"
     ),
-    "left out" = if (is_flexible) {
-      enumerate(variable_roles(model$frame)$left_out, "")
-    },
-    "sampling" = describe_sampling(model$sampling),
-    "missing" = sprintf(
-      "%d of %d outcomes (%.1f%%)", x$n_missing, x$n, 100 * x$n_missing / x$n
-    )
+    "sampling" = describe_sampling(model$sampling)
   )
-  wrapped(paste0(names(lines), ": ", lines))
 }
 
 describe_outcome <- function(model) {
@@ -39,7 +32,7 @@ describe_outcome <- function(model) {
   mean <- if (linear) {
     describe_side(model$frame, "formula")
   } else {
-    deparse1(written_mean(model$curve))
+    deparse1(model$curve$written)
   }
   paste0(model$name, " ~ ", mean, " (", toString(details), ")")
 }

@@ -84,12 +84,43 @@ codable_column <- function(column, contrasts) {
 #' @noRd
 design_offset <- function(frame, argument) {
   offsets <- frame$columns[frame$sides[[argument]]$offsets]
+  if (length(offsets) == 0L) {
+    return(NULL)
+  }
   for (name in names(offsets)) {
     if (!is.numeric(offsets[[name]]) || NCOL(offsets[[name]]) != 1L) {
       abort("column", enumerate(name), " must be one numeric column.")
     }
   }
   Reduce(`+`, lapply(offsets, as.double))
+}
+
+#' The design of a regression whose coefficients are to be estimated
+#' @return A list of the matrix `x`, which may have collinear columns, the
+#'   `terms` of its columns, the `offset` or `NULL`, the variables that it was
+#'   made from (`columns`), and which of them each term has (`factors`).
+#' @noRd
+target_matrix <- function(frame, argument) {
+  x <- design_matrix(frame, argument)
+  if (length(x) == 0L) {
+    abort(
+      "argument", "`", argument, "` has no coefficients. For the mean, use ",
+      "`~1`."
+    )
+  }
+  list(
+    x = as_matrix(x), terms = column_terms(x),
+    offset = design_offset(frame, argument),
+    columns = side_columns(frame, argument),
+    factors = attr(frame$sides[[argument]]$terms, "factors")
+  )
+}
+
+#' Some rows of a design that is a list, or of any list of columns
+#' @noRd
+design_rows <- function(x, rows) {
+  x[] <- lapply(x, take_rows, rows)
+  x
 }
 
 #' @param x A design.

@@ -1,7 +1,7 @@
 # A family, as the core takes it, is a plain list:
 #   name        as it is shown
 #   link        a name in `mean_links`
-#   variance    a name in src/core/family.h
+#   variance    a name in src/core/fit/family.h
 #   size        of the negative binomial, NA to estimate it; otherwise Inf
 #   dispersion  the factor of the variance function, NA to estimate it
 #   user        for a `mar_family()`, its functions and starting values
@@ -22,8 +22,8 @@ whole_count <- outcome_range(
   function(y) y < 0 | abs(y - round(y)) > 1e-7
 )
 
-# The built-in families. Each names its variance in src/core/family.h, the range
-# of its outcomes, and its dispersion if that is fixed.
+# The built-in families. Each names its variance in src/core/fit/family.h, the
+# range of its outcomes, and its dispersion if that is fixed.
 families <- list(
   gaussian = list(variance = "constant"),
   binomial = list(

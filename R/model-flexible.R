@@ -1,42 +1,137 @@
-# What the flexible test makes of a model's variables. A variable is what the
-# data hold, such as `x`, and not a term such as `I(x^2)`.
-
-#' For each column of one model, offsets last, the variables that it depends on
-#' @return A list of character vectors.
-#' @noRd
-column_variables <- function(frame, argument) {
-  side <- frame$sides[[argument]]
-  own <- names(frame$columns)[c(side$index, side$offsets)]
-  expressions <- c(
-    as.list(attr(side$terms, "variables"))[-1L], side$offset_calls
-  )[seq_along(own)]
-  per_row <- c(names(frame$columns), names(frame$inputs))
-  Map(function(name, expression) {
-    if (!is.call(expression)) {
-      return(name)
-    }
-    used <- vapply(data_references(expression), variable_name, "")
-    # A frame without `inputs` cannot tell a variable from a constant.
-    if (!is.null(frame$inputs)) {
-      used <- intersect(used, per_row)
-    }
-    if (length(used) > 0L) used else name
-  }, own, expressions)
-}
+# What the flexible test makes of a model's variables.
+#
+# A variable is what the data hold, such as `x`, and not a term such as
+# `I(x^2)`. But a propensity model with `I(a - b)` does not let missingness
+# depend on `a` and `b` freely. Such a *compound* is a variable of its own, just
+# as if the user had computed it beforehand.
 
 #' The variables of the `propensity` model, and those of the outcome model that
 #' are `shared` with it or `left_out` of it
 #' @noRd
 variable_roles <- function(frame) {
+  compounds <- compound_variables(frame)
   names_in <- function(argument) {
-    unique(as.character(unlist(column_variables(frame, argument))))
+    unique(as.character(unlist(column_variables(frame, argument, compounds))))
   }
   outcome <- names_in("formula")
   propensity <- names_in("propensity")
-  list(
-    propensity = propensity, shared = intersect(outcome, propensity),
-    left_out = setdiff(outcome, propensity)
+  shared <- intersect(outcome, propensity)
+  left_out <- setdiff(outcome, propensity)
+  if (length(compounds) > 0L) {
+    # `b` and `I(a - b)` give `a`, which is then not left out.
+    left_out <- left_out[!are_combinations(left_out, propensity, frame)]
+  }
+  list(propensity = propensity, shared = shared, left_out = left_out)
+}
+
+#' For each column of one model, offsets last, the variables that it depends on
+#' @return A list of character vectors.
+#' @noRd
+column_variables <- function(frame, argument,
+                             compounds = compound_variables(frame)) {
+  expressions <- side_expressions(frame, argument)
+  Map(function(name, expression) {
+    used <- if (is.call(expression)) variables_in(expression, frame, compounds)
+    if (length(used) > 0L) used else name
+  }, names(expressions), expressions)
+}
+
+#' The expressions of one model's columns, offsets last, under the frame's names
+#' @noRd
+side_expressions <- function(frame, argument) {
+  side <- frame$sides[[argument]]
+  names <- names(frame$columns)[c(side$index, side$offsets)]
+  expressions <-
+    c(as.list(attr(side$terms, "variables"))[-1L], side$offset_calls)
+  stats::setNames(expressions[seq_along(names)], names)
+}
+
+#' The names of the variables in an expression, but not of its constants
+#' @param compounds Some `compound_variables()`, which count as one each.
+#' @noRd
+variables_in <- function(expression, frame, compounds = list()) {
+  with_names <- function(part) {
+    at <- Position(function(compound) identical(compound, part), compounds)
+    if (!is.na(at)) {
+      return(as.name(names(compounds)[[at]]))
+    }
+    if (is.call(part)) as.call(lapply(part, with_names)) else part
+  }
+  if (length(compounds) > 0L) {
+    expression <- with_names(expression)
+  }
+  used <- vapply(data_references(expression), variable_name, "")
+  intersect(used, c(names(frame$columns), names(frame$inputs)))
+}
+
+#' The propensity model's compounds
+#'
+#' An expression is no compound if each of its variables is in that model by
+#' itself, as in `a + b + I(a * b)`, or if it only bundles them into a matrix,
+#' as `poly(a, b)` does.
+#' @return A list with the name of each compound's column, and the call in it
+#'   that joins the variables: `a - b` for `I(a - b)` or for `log(a - b)`.
+#' @noRd
+compound_variables <- function(frame) {
+  expressions <- side_expressions(frame, "propensity")
+  calls <- Filter(is.call, expressions)
+  used <- lapply(calls, variables_in, frame)
+  known <- c(
+    setdiff(names(expressions), names(calls)), unlist(used[lengths(used) == 1L])
   )
+  compounds <- list()
+  # The shortest come first, as the others may be functions of them.
+  names <- names(calls)[lengths(used) > 1L]
+  for (name in names[order(nchar(names), names, method = "radix")]) {
+    joining <- joining_call(calls[[name]], frame)
+    is_bundle <-
+      NCOL(frame$columns[[name]]) > 1L && identical(joining, calls[[name]])
+    is_known <- variables_in(joining, frame, compounds) %in% known
+    if (!is_bundle && !all(is_known)) {
+      compounds[[name]] <- joining
+      known <- c(known, name)
+    }
+  }
+  compounds
+}
+
+#' The innermost call of an expression that holds all its variables
+#' @noRd
+joining_call <- function(expression, frame) {
+  holding <- Filter(
+    function(part) length(variables_in(part, frame)) > 0L,
+    as.list(expression)[-1L]
+  )
+  is_wrapper <- length(holding) == 1L && is.call(holding[[1L]])
+  if (is_wrapper) joining_call(holding[[1L]], frame) else expression
+}
+
+#' Whether each of the variables `names` is a linear combination of some others
+#' @param of The names of those others.
+#' @noRd
+are_combinations <- function(names, of, frame) {
+  values <- c(frame$columns, frame$inputs)
+  span <- lapply(Filter(is_complete_numbers, values[of]), as.double)
+  span <- matrix(as.double(unlist(span)), length(frame$rows))
+  span <- qr(scale(span, scale = FALSE))
+  vapply(values[names], function(x) {
+    if (!is_complete_numbers(x)) {
+      return(FALSE)
+    }
+    x <- as.double(x) - mean(as.double(x))
+    max(abs(qr.resid(span, x))) < 1e-8 * max(abs(x))
+  }, NA)
+}
+
+is_complete_numbers <- function(x) {
+  !is.null(x) && !is_categorical(x) && NCOL(x) == 1L &&
+    all(is.finite(unclass(x)))
+}
+
+#' How many values a column has, if ties that rounding has split are ties
+#' @noRd
+count_values <- function(x) {
+  length(unique(if (is_complete_numbers(x)) core_ranks(as.double(x)) else x))
 }
 
 #' For each column of a design, the variables that it depends on
@@ -96,8 +191,9 @@ flexible_terms <- function(frame, designs) {
 
 #' The values of the propensity model's variables, as a named list
 #'
-#' The model's own columns stand for a variable that they make a factor of, or
-#' that the frame does not hold as complete numbers.
+#' A variable usually has its own values. The model's columns stand for it if
+#' they make a factor of it, as `factor(x)` does, or if the frame does not hold
+#' it as complete numbers.
 #' @noRd
 propensity_variables <- function(frame, names) {
   side <- frame$sides$propensity
@@ -108,25 +204,21 @@ propensity_variables <- function(frame, names) {
     made <- columns[owners[[match(name, names(owners))]]]
     value <- c(frame$columns, frame$inputs)[name]
     x <- value[[1L]]
-    if (name %in% names(made) && length(made) == 1L) {
-      return(value)
-    }
     is_recoding <- function(column) {
-      is_categorical(column) && length(unique(column)) == length(unique(x))
+      is_categorical(column) && count_values(column) == count_values(x)
     }
-    is_numbers <- !is.null(x) && !is_categorical(x) && !is.matrix(x) &&
-      all(is.finite(unclass(x)))
-    recodings <- Filter(is_recoding, made)
+    recodings <- Filter(is_recoding, made[names(made) != name])
     if (length(recodings) > 0L) {
       recodings[1L]
-    } else if (is_numbers || name %in% names(frame$columns)) {
+    } else if (name %in% names(frame$columns) || is_complete_numbers(x)) {
       value
     } else {
-      Map(linear_part, made, names(made))
+      made
     }
   })
   values <- do.call(c, values)
-  as.list(values[!duplicated(names(values))])
+  values <- values[!duplicated(names(values))]
+  Map(linear_part, values, names(values))
 }
 
 # The first column of `poly(x, 3)` is x itself, in other units.
@@ -145,7 +237,7 @@ abort_none_left_out <- function(shared) {
     "at random puts no constraint on the data. ",
     if (length(shared) > 0L) {
       paste0(
-        "If any of ", enumerate(shared), " has no effect of its own on ",
+        "If any of ", enumerate(shared), " has no direct effect on ",
         "missingness, leave it out of the propensity model. Otherwise add "
       )
     } else {

@@ -6,7 +6,7 @@
 #               perhaps "dispersion"
 #   curve       for a nonlinear mean, its `expression`, `env` and `start`
 #   given       the expressions of the arguments that were given, NULL for one
-#               that held data. Version 0.1.0 did not keep them
+#               that held data (model-update.R)
 #   sampling    the sampling fields (model-sampling.R)
 #   family, method, link, alternative, control
 #               as in a problem (fit-problem.R)
@@ -87,34 +87,9 @@ read_model <- function(arguments) {
   model
 }
 
-#' Read the arguments that say how to fit, but not what
-#' @param arguments A list from `test_arguments()`, perhaps with a formula `by`.
-#' @noRd
-read_settings <- function(arguments) {
-  dispersion <- arguments$dispersion
-  if (is.matrix(dispersion) || inherits(dispersion, "formula")) {
-    check_formula(dispersion, "dispersion", 1L)
-  }
-  family <- as_family(arguments$family, arguments$env)
-  family <- with_dispersion(family, dispersion)
-  if (!is.null(arguments$start) && !is.null(family$user)) {
-    abort(
-      "argument", "`start` does not combine with a `mar_family()`, which has ",
-      "its own mean and starting values."
-    )
-  }
-  list(
-    family = family,
-    method = settle_method(arguments$method, family),
-    link = settle_link(arguments$link),
-    alternative = settle_alternative(arguments$alternative),
-    control = as_control(arguments$control)
-  )
-}
-
 #' Read the right sides of the formulas and the rows that they use
 #' @param outcome A list from `read_outcome()`.
-#' @inheritParams read_settings
+#' @param arguments A list from `test_arguments()`, perhaps with a formula `by`.
 #' @param max_columns The limit of `mar_control()`.
 #' @return A list of the model's `frame` and `curve`.
 #' @noRd
@@ -160,4 +135,55 @@ read_covariates <- function(outcome, arguments, max_columns) {
     frame$sides$propensity <- side
   }
   list(frame = frame, curve = curve)
+}
+
+#' A model that no longer refers to the caller's environment
+#' @noRd
+storable_model <- function(model) {
+  model$frame$sampling <- NULL
+  if (!is.null(model$curve)) {
+    model$curve$env <- needed_objects(model$curve$needs, model$curve$env)
+  }
+  if (!is.null(model$family$user)) {
+    model$family$user <- lapply(model$family$user, self_contained)
+  }
+  model
+}
+
+#' The parts of a problem that do not depend on the outcome
+#' @param flexible Whether to add the terms of the flexible test, if it has any.
+#' @noRd
+model_designs <- function(model, flexible = model$method == "flexible") {
+  frame <- model$frame
+  coded <- new.env()
+  designs <- list(
+    outcome_x = design_matrix(frame, "formula", coded),
+    outcome_offset = design_offset(frame, "formula"),
+    propensity_offset = design_offset(frame, "propensity"),
+    covariates = list(
+      outcome = side_columns(frame, "formula"),
+      propensity = side_columns(frame, "propensity"),
+      dispersion = side_columns(frame, "dispersion")
+    )
+  )
+  same <- identical(frame$sides$formula, frame$sides$propensity)
+  designs$propensity_x <-
+    if (same) designs$outcome_x else design_matrix(frame, "propensity", coded)
+  if (!is.null(frame$sides$dispersion)) {
+    designs$dispersion_x <- design_matrix(frame, "dispersion", coded)
+    designs$dispersion_offset <- design_offset(frame, "dispersion")
+  }
+  if (!is.null(model$family$user) && !is.null(designs$outcome_offset)) {
+    abort(
+      "argument", "`offset()` does not combine with a `mar_family()`. Enter ",
+      "the variable as a term, and use its column in your functions."
+    )
+  }
+  if (flexible) {
+    designs$flexible <- flexible_terms(frame, designs)
+  }
+  if (model$method == "flexible" && is.null(designs$flexible)) {
+    abort_none_left_out(variable_roles(frame)$shared)
+  }
+  designs
 }

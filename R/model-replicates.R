@@ -1,4 +1,9 @@
 # What replicate weights show of the design that they were made from.
+#
+# A replicate moves each row's weight by some share of itself. The row's squared
+# moves, times the scales of the replicates, add up to the variance that the row
+# gets, relative to sampling with replacement. That is about 1 for every kind of
+# replicate, and a finite-population correction lowers it to 1 - f.
 
 #' The share by which each replicate (column) changes the weight of some rows
 #' @noRd
@@ -14,23 +19,23 @@ uncorrected_replicates <- function(design, rows) {
   # as.svrepdesign() marks the strata taken whole only if it had a correction.
   recorded <- !is.null(design$selfrep)
   is_jackknife <- design$type %in% c("JK1", "JKn")
-  is_bootstrap <- recorded && design$type %in% c("bootstrap", "mrbbootstrap")
-  if (is_jackknife || is_bootstrap) {
-    if (any(design$selfrep[rows])) {
-      abort(
-        "design", "The replicate weights give no variance to the strata that ",
-        "were sampled whole, but who is recorded varies there too. ",
-        replicate_remedy
-      )
-    }
-    every <- which(design_weights(design) != 0)
-    moves <- replicate_moves(design, every)
-    scales <- pmax(scales, if (is_jackknife) {
-      jackknife_scales(moves, scales, design$type, recorded)
-    } else {
-      bootstrap_scales(moves, scales, design_weights(design)[every])
-    })
+  is_corrected_bootstrap <-
+    recorded && design$type %in% c("bootstrap", "mrbbootstrap")
+  moves <- replicate_moves(design, rows)
+  if (all(moves == 0) ||
+        (is_jackknife || is_corrected_bootstrap) && any(design$selfrep[rows])) {
+    abort(
+      "design", "The replicate weights give no variance to the strata that ",
+      "were sampled whole, but who is recorded varies there too. ",
+      replicate_remedy
+    )
   }
+  if (is_jackknife) {
+    every <- replicate_moves(design, which(design_weights(design) != 0))
+    scales <-
+      pmax(scales, jackknife_scales(every, scales, design$type, recorded))
+  }
+  scales <- restored_scales(design, rows, moves, scales, is_corrected_bootstrap)
   design$scale <- 1
   design$rscales <- scales
   design$selfrep <- NULL
@@ -69,27 +74,58 @@ jackknife_scales <- function(moves, scales, type, recorded) {
 }
 
 #' Scales that give the average row the variance that it has with replacement
-#' @param weights The sampling weights of the rows of `moves`.
+#' @param moves The `replicate_moves()` of the `rows`, and `scales` the scales
+#'   of the replicates so far.
+#' @param recorded Whether they are known to hold a correction. If not, they are
+#'   changed only if they plainly do, and never in silence.
 #' @noRd
-bootstrap_scales <- function(moves, scales, weights) {
-  kept <- stats::weighted.mean(moves^2 %*% scales, weights^2)
-  if (kept < 0.8) {
+restored_scales <- function(design, rows, moves, scales, recorded) {
+  # A row counts in a variance by the square of its weight.
+  by_row <- kept_variance(moves, scales, design_weights(design)[rows]^2)
+  kept <- min(by_row[["share"]], 1)
+  # Calibration alone takes a few degrees of freedom from the variance.
+  least <- min(0.9, 1 - 4 / survey::degf(design))
+  # A bootstrap with no correction may give the rows of small strata too little,
+  # but not the average cluster.
+  is_evident <- function() {
+    cluster <- replicate_clusters(moves)
+    by_cluster <- kept_variance(moves, scales, 1 / tabulate(cluster)[cluster])
+    by_cluster[["at_most"]] < least
+  }
+  if (!recorded && !(kept < least && is_evident())) {
+    return(scales)
+  }
+  if (!recorded || kept < 0.8) {
     warn(
-      "design", "The bootstrap weights have a large finite-population ",
-      "correction, which can be undone only roughly. ", replicate_remedy
+      "design", "The replicate weights hold only ", round(100 * kept), "% of ",
+      "the variance of sampling with replacement, as they would with a ",
+      "finite-population correction. That was undone, but only roughly. ",
+      replicate_remedy
     )
   }
   scales / kept
 }
 
-#' The number of clusters among some rows: rows of one cluster move together
+#' The variance that the average row gets, relative to sampling with replacement
+#' @param weights Numbers: how much each row of `moves` counts.
+#' @return That `share`, and what it is `at_most` if the replicates are random.
 #' @noRd
-replicate_cluster_count <- function(design, rows) {
-  moves <- replicate_moves(design, rows)
+kept_variance <- function(moves, scales, weights) {
+  parts <- drop(crossprod(weights, moves^2)) * scales / sum(weights)
+  error <- sqrt(sum((parts - mean(parts))^2))
+  c(share = sum(parts), at_most = sum(parts) + 3 * error)
+}
+
+#' The cluster of each row, numbered from 1: rows of one cluster move together
+#' @param moves Their `replicate_moves()`.
+#' @noRd
+replicate_clusters <- function(moves) {
   # Calibration changes every weight but those of zero.
   pattern <- moves == -1
   if (any(rowSums(pattern) == 0)) {
     pattern <- round(moves, 6L)
   }
-  length(unique(round(drop(pattern %*% cos(seq_len(ncol(moves)))), 9L)))
+  # One number for each pattern is quicker to match than the patterns are.
+  key <- round(drop(pattern %*% cos(seq_len(ncol(moves)))), 9L)
+  match(key, unique(key))
 }

@@ -4,7 +4,8 @@
 #   cluster  integers from 1 to the number of clusters
 #   survey   a list of the domain's `design` (model-survey.R), its `n` rows, the
 #            positions of the `rows` used among them, its degrees of freedom
-#            `df`, and the `options` of the survey package
+#            `df`, the `options` of the survey package, and since version 0.3.0
+#            the `cluster` of each row used
 
 has_sampling_design <- function(problem) {
   !is.null(problem$weights) || !is.null(problem$cluster)
@@ -46,7 +47,8 @@ sampling_fields <- function(columns, design = NULL, rows = NULL) {
   }
   if (!is.null(design)) {
     fields$survey <- survey_field(design, rows)
-    check_cluster_count(survey_cluster_count(fields$survey))
+    fields$survey$cluster <- survey_clusters(fields$survey)
+    check_cluster_count(max(fields$survey$cluster))
   }
   fields
 }

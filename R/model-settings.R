@@ -56,3 +56,28 @@ with_dispersion <- function(family, dispersion) {
   }
   family
 }
+
+#' Read the arguments that say how to fit, but not what
+#' @param arguments A list from `test_arguments()`.
+#' @noRd
+read_settings <- function(arguments) {
+  dispersion <- arguments$dispersion
+  if (is.matrix(dispersion) || inherits(dispersion, "formula")) {
+    check_formula(dispersion, "dispersion", 1L)
+  }
+  family <- as_family(arguments$family, arguments$env)
+  family <- with_dispersion(family, dispersion)
+  if (!is.null(arguments$start) && !is.null(family$user)) {
+    abort(
+      "argument", "`start` does not combine with a `mar_family()`, which has ",
+      "its own mean and starting values."
+    )
+  }
+  list(
+    family = family,
+    method = settle_method(arguments$method, family),
+    link = settle_link(arguments$link),
+    alternative = settle_alternative(arguments$alternative),
+    control = as_control(arguments$control)
+  )
+}

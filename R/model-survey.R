@@ -113,25 +113,26 @@ uncorrected_phases <- function(design) {
   list(phase2 = two, full = one + two - one * two)
 }
 
-#' The number of first-stage clusters in the rows of a `survey_field()`
+#' The first-stage cluster of each row of a `survey_field()`, numbered from 1
+#'
+#' A two-phase design has those of the phase with fewer.
 #' @noRd
-survey_cluster_count <- function(survey) {
+survey_clusters <- function(survey) {
   design <- survey$design
   if (inherits(design, "svyrep.design")) {
-    return(replicate_cluster_count(design, survey$rows))
+    return(replicate_clusters(replicate_moves(design, survey$rows)))
   }
-  count <- function(id) {
-    id <- unique(id[survey$rows])
+  numbered <- function(id) {
+    id <- id[survey$rows]
     if (is_categorical(id)) {
-      warn_about_names(as.character(id), "ids")
+      warn_about_names(as.character(unique(id)), "ids")
     }
-    length(id)
+    match(id, unique(id))
   }
   if (is.null(design$phase2)) {
-    return(count(design$cluster[[1L]]))
+    return(numbered(design$cluster[[1L]]))
   }
-  min(
-    count(design$phase1$full$cluster[[1L]][design$subset]),
-    count(design$phase2$cluster[[1L]])
-  )
+  first <- numbered(design$phase1$full$cluster[[1L]][design$subset])
+  second <- numbered(design$phase2$cluster[[1L]])
+  if (max(first) <= max(second)) first else second
 }

@@ -1,6 +1,7 @@
 # The null fits with their standard errors: from the information, as in glm(),
 # or under a sampling design from the sandwich, as in survey::svyglm().
 
+#' The table of coefficients of each model
 #' @param object A `mar_score_test`, and `fit` its `refit()`.
 #' @return A list of matrices: `outcome`, perhaps `dispersion`, and
 #'   `propensity`. Dropped columns have rows of NA.
@@ -38,7 +39,8 @@ outcome_table <- function(estimates, fit) {
     }
     return(coefficient_table(estimates, sqrt(diag(covariance)), fit$df))
   }
-  # The information is the square of this, so it is first brought near 1.
+  # A row's information is the square of `root`, which is scaled to at most 1 so
+  # that squaring it can neither overflow nor underflow.
   root <- rows$d * rows$slope / sqrt(rows$v)
   size <- max(abs(range(root)))
   root <- root / size
@@ -56,14 +58,15 @@ outcome_table <- function(estimates, fit) {
   )
 }
 
+#' The table of a regression that solves weighted estimating equations
 #' @param estimates The coefficients that solve `sum(score * x) = 0`.
 #' @param x Their design.
 #' @param information,score A double for each row, weights included.
-#' @param unit The factor by which the errors must be multiplied.
+#' @param multiplier A number by which the errors must be multiplied.
 #' @param df The degrees of freedom if there is no sampling design.
 #' @noRd
-regression_table <- function(estimates, x, information, score, fit, unit = 1,
-                             df = Inf) {
+regression_table <- function(estimates, x, information, score, fit,
+                             multiplier = 1, df = Inf) {
   kept <- !is.na(estimates)
   errors <- rep(NA_real_, length(estimates))
   sampled <- has_sampling_design(fit$problem)
@@ -76,7 +79,7 @@ regression_table <- function(estimates, x, information, score, fit, unit = 1,
     } else {
       diag(1 / total, ncol(basis$vectors))
     }
-    errors[kept] <- unit * design_errors(covariance, basis$to_design)
+    errors[kept] <- multiplier * design_errors(covariance, basis$to_design)
   }
   coefficient_table(estimates, errors, if (sampled) fit$df else df)
 }

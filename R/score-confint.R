@@ -1,29 +1,27 @@
 #' Confidence set for the dependence of missingness on the outcome
 #'
-#' Finds the values of \eqn{\gamma}{gamma} that the data do not reject, where
+#' Finds the values of \eqn{\gamma}{gamma} that the test does not reject, where
 #' \eqn{\gamma}{gamma} is the log odds ratio of being recorded for one unit of
-#' the outcome. The set may be unbounded, in pieces or empty, and is reported as
-#' it is. It is this package's extension of the paper, and needs the logit link.
+#' the outcome. After a flexible test it also estimates \eqn{\gamma}{gamma}. The
+#' set is two-sided whatever the test's `alternative`, respects weights,
+#' clusters and survey designs, and needs the logit link. `vignette("method")`
+#' gives its coverage.
 #'
-#' For each trial \eqn{\gamma}{gamma}, the recorded rows get the
-#' inverse-probability weights that it implies, both models are fitted again
-#' with them, and the score is formed with a sandwich variance that respects
-#' weights, clusters and survey designs. At \eqn{\gamma = 0}{gamma = 0} the
-#' score is the test's own, but the variance estimate is not, so in a borderline
-#' case the set and the p-value can disagree. The set is two-sided whatever the
-#' test's `alternative`, and it assumes all that S2 assumes, even for a
-#' flexible test.
+#' After a **flexible test**, each trial \eqn{\gamma}{gamma} weights the
+#' recorded rows by \eqn{\exp(-\gamma y)}{exp(-gamma y)}, and the test is
+#' repeated. The set holds 0 just when the two-sided test does not reject. The
+#' estimate is the \eqn{\gamma}{gamma} at which the statistic is zero.
 #'
-#' No point estimate is given: the obvious one, a step from
-#' \eqn{\gamma = 0}{gamma = 0}, is biased. `vignette("method")` gives the
-#' coverage of the set in simulations, which falls for a large
-#' \eqn{\gamma}{gamma}.
+#' After **S1 or S2**, both models are fitted again with the inverse-probability
+#' weights of each trial \eqn{\gamma}{gamma}, and both must be right. The
+#' variance estimate is not the test's, so in a borderline case the set and the
+#' p-value can disagree.
 #'
 #' @section Sets that are not an interval:
-#' The search goes as far as a log odds ratio of 8 for a standard deviation of
-#' the outcome about its regression on the propensity terms, or until a fit
-#' fails. It tries up to 49 values and refines between them, so it can miss a
-#' narrow piece.
+#' The search goes as far as a log odds ratio of 8 for a residual standard
+#' deviation of the outcome, or until a fit fails. After a flexible test it
+#' stops where the weighted recorded rows are worth fewer than ten. It can miss
+#' a narrow piece.
 #'
 #' * **Unbounded.** An infinite limit means that the last value searched was not
 #'   rejected. The data cannot rule out even an extreme dependence.
@@ -38,18 +36,26 @@
 #' @param level A number between 0 and 1: the confidence level.
 #' @param x A result of this method.
 #' @param digits A whole number: the significant digits to show.
-#' @param ... Must be empty for `confint()`, and is unused by `print()`.
+#' @param conf.int,conf.level As in other `tidy()` methods. The limits are
+#'   always given, and `conf.level` can only be the set's own.
+#' @param ... Must be empty.
 #' @return A numeric matrix of class `mar_confint`, with the columns `lower` and
 #'   `upper`, and a row for each piece of the set, from left to right. An empty
-#'   set has no rows. The attribute `searched` is the range of the search. The
-#'   print and `tidy()` carry those of the test's cautions that bear on the set.
+#'   set has no rows. The attribute `searched` is the range of the search. After
+#'   a flexible test, the attribute `estimate` is the estimate, or `NA` if the
+#'   statistic is nowhere zero. The print and `tidy()` carry those of the test's
+#'   cautions that bear on the set.
+#'
+#'   `tidy()` has a row for each piece, with `term`, `conf.low`, `conf.high`,
+#'   `conf.level`, `searched.low`, `searched.high`, `caution` and, after a
+#'   flexible test, `estimate`.
 #' @seealso [mar_sensitivity()] for what these values would do to an estimate.
 #' @examples
 #' set.seed(1)
 #' study <- data.frame(age = rnorm(500), baseline = rnorm(500))
 #' y <- study$age + study$baseline + rnorm(500)
 #' study$y <- ifelse(runif(500) < plogis(1 + 0.5 * y), y, NA)
-#' confint(mar_score_test(y ~ age + baseline, study, propensity = ~age))
+#' confint(mar_score_test(y ~ age + baseline, study, ~age, method = "flexible"))
 #' @importFrom stats confint
 #' @export
 confint.mar_score_test <- function(object, parm = "gamma", level = 0.95, ...) {
@@ -61,13 +67,12 @@ confint.mar_score_test <- function(object, parm = "gamma", level = 0.95, ...) {
     )
   }
   check_number(level, "level", above = 0, below = 1)
+  object <- migrated(object)
   check_logit(object, "The confidence set")
-  fit <- refit(object, flexible = FALSE)
+  fit <- refit(object)
   set <- confidence_set(fit, level)
-  p <- p_value(object$statistic[[1L]], "two.sided", fit$df)
-  if (object$model$method == "flexible") {
-    attr(set, "parametric") <- TRUE
-  } else {
+  if (!is_flexible(fit)) {
+    p <- p_value(object$statistic[[1L]], "two.sided", fit$df)
     attr(set, "borderline") <- (p < 1 - level) != is_rejected(0, set)
   }
   with_set_cautions(set, fit, object$statistic)
@@ -77,6 +82,7 @@ confint.mar_score_test <- function(object, parm = "gamma", level = 0.95, ...) {
 #' @export
 print.mar_confint <- function(x, digits = max(3L, getOption("digits") - 3L),
                               ...) {
+  check_unused(..., .generic = "print")
   check_count(digits, "digits")
   title <- paste0(100 * attr(x, "level"), "% confidence set for gamma")
   if (nrow(x) == 0L) {
@@ -98,6 +104,14 @@ print.mar_confint <- function(x, digits = max(3L, getOption("digits") - 3L),
   )
   cat(title, ":\n", sep = "")
   print(table, quote = FALSE, right = TRUE, print.gap = 2L)
+  estimate <- attr(x, "estimate")
+  if (isTRUE(is.finite(estimate))) {
+    cat(
+      "Estimate: ", rounded(estimate, digits), " (odds ratio ",
+      rounded(odds_ratio(estimate, unit), digits), ")\n",
+      sep = ""
+    )
+  }
   notes <- set_notes(x)
   if (length(notes) > 0L) {
     write_wrapped(paste(notes, collapse = " "))
@@ -105,10 +119,35 @@ print.mar_confint <- function(x, digits = max(3L, getOption("digits") - 3L),
   invisible(x)
 }
 
+#' @rdname confint.mar_score_test
+#' @export
+tidy.mar_confint <- function(x, ...,
+                             conf.int = TRUE, # nolint: object_name_linter.
+                             conf.level = NULL) { # nolint: object_name_linter.
+  check_unused(..., .generic = "tidy")
+  if (!is.null(conf.level) && !isTRUE(conf.level == attr(x, "level"))) {
+    abort(
+      "argument", "This set has the level ", attr(x, "level"), ". For another ",
+      "`conf.level`, call `confint()` again with that `level`."
+    )
+  }
+  each <- function(value) rep(value, nrow(x))
+  limits <- matrix(c(x), ncol = 2L)
+  rows <- data.frame(
+    term = each("gamma"), conf.low = limits[, 1L], conf.high = limits[, 2L],
+    conf.level = each(attr(x, "level")),
+    searched.low = each(attr(x, "searched")[[1L]]),
+    searched.high = each(attr(x, "searched")[[2L]]),
+    caution = each(paste(set_notes(x), collapse = " "))
+  )
+  rows$estimate <- each(attr(x, "estimate"))
+  rows
+}
+
 #' What a reader must know of a confidence set, as sentences
 #' @noRd
 set_notes <- function(x) {
-  cautions <- caution_words[attr(x, "cautions")]
+  raised <- vapply(as.character(attr(x, "cautions")), function(name) TRUE, NA)
   c(
     if (nrow(x) > 1L) paste0("The set is in ", count_of(nrow(x), "piece"), "."),
     if (any(is.infinite(x))) {
@@ -119,6 +158,7 @@ set_notes <- function(x) {
     if (nrow(x) > 1L || any(is.infinite(x))) {
       "Far from 0 little can be rejected, which is no evidence for such values."
     },
+    # Version 0.2.0 made such sets after a flexible test.
     if (isTRUE(attr(x, "parametric"))) {
       paste(
         "The set uses the parametric models, as S2 does, and lacks the",
@@ -130,9 +170,7 @@ set_notes <- function(x) {
         "they estimate the variance differently. Take the result as borderline."
       )
     },
-    if (length(cautions) > 0L) {
-      paste0("Caution: ", toString(cautions), "; see ?mar_cautions.")
-    }
+    caution_line(raised_cautions(raised))
   )
 }
 

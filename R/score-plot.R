@@ -19,10 +19,8 @@
 #'    with the point of 80% marked.
 #'
 #' The dashed line in the first two is the pattern that the test looks for,
-#' scaled to fit the data. A [mar_family()] has none in the second. A part of
-#' the score that has no information gets a panel that says so. The flexible
-#' test has no outcome part, and its first panel has both residuals from its own
-#' basis.
+#' scaled to fit the data. A part of the score that has no information is not
+#' drawn, and the flexible test has no outcome part.
 #'
 #' @param x A result of [mar_score_test()].
 #' @param which Some of the numbers 1 to 4: the panels to draw.
@@ -45,24 +43,30 @@ plot.mar_score_test <- function(x, which = 1:4, bins = NULL, ...) {
     bins <- min(max(round(sqrt(x$n) / 2.5), 5), 20)
   }
   check_count(bins, "bins")
-  fit <- refit(x)
+  fit <- refit(migrated(x))
   fit$parts <- score_parts(x, fit)
   panels <- list(
-    propensity = function() draw_propensity_part(fit, bins, ...),
-    outcome = function() draw_outcome_part(fit, bins, ...),
-    mean = function() draw_mean_check(fit, bins, ...),
-    power = function() draw_power(fit, ...)
+    propensity = draw_propensity_part, outcome = draw_outcome_part,
+    mean = draw_mean_check, power = draw_power
   )[unique(which)]
-  invisible(with_panels(length(panels), lapply(panels, function(draw) draw())))
+  empty <- names(panels) %in% rownames(fit$parts)[fit$parts$share == 0]
+  drawn <- lapply(panels, function(draw) NULL)
+  if (all(empty)) {
+    warn(
+      "empty_plot", "There is nothing to draw, as this test has no ",
+      "information in that part of the score."
+    )
+  }
+  drawn[!empty] <- with_panels(sum(!empty), {
+    if (sum(!empty) == 3L) {
+      graphics::layout(rbind(1:2, 3L))
+    }
+    lapply(panels[!empty], function(draw) draw(fit, bins, ...))
+  })
+  invisible(drawn)
 }
 
 draw_propensity_part <- function(fit, bins, ...) {
-  if (fit$parts$share[[1L]] == 0) {
-    return(draw_notice(
-      "Propensity part",
-      "No information: the propensity\nterms explain all of the\nfitted mean."
-    ))
-  }
   rows <- fit$rows
   # The derivative of pi in the linear predictor is pi a.
   density <- rows$probability * rows$log_slope
@@ -87,15 +91,6 @@ draw_propensity_part <- function(fit, bins, ...) {
 }
 
 draw_outcome_part <- function(fit, bins, ...) {
-  if (fit$problem$method == "flexible") {
-    return(draw_notice("Outcome part", "The flexible test has none."))
-  }
-  if (fit$variances[[2L]] == 0) {
-    return(draw_notice(
-      "Outcome part",
-      "No information: the mean model\nabsorbs any shift of\nthe outcome."
-    ))
-  }
   rows <- fit$rows
   pattern <- NULL
   if (!has_own_density(fit$problem)) {
@@ -124,27 +119,59 @@ draw_mean_check <- function(fit, bins, ...) {
   ))
 }
 
-draw_power <- function(fit, ...) {
-  law <- power_law(fit)
-  sides <- tested_sides(law$alternative)
-  marks <- vapply(sides, detectable_gamma, 0, law = law)
+draw_power <- function(fit, bins, ...) {
+  pilot <- as_pilot(fit)
+  sides <- tested_sides(pilot$alternative)
+  unit <- effect_unit(fit)
+  marks <- detectable_effect(pilot, unit)[c("gamma", "negative.gamma")]
+  marks <- unlist(marks, use.names = FALSE)
   marks <- marks[is.finite(marks) & marks != 0]
-  end <- if (length(marks) > 0L) 1.5 * max(abs(marks)) else 3 / law$step
+  end <- if (length(marks) > 0L) 1.5 * max(abs(marks)) else 3 / pilot$step
   gamma <- sort(unique(c(outer(end * 0:18 / 18, sides))))
-  curve <- data.frame(gamma = gamma, power = power_at(law, gamma))
+  curve <- data.frame(gamma = gamma, power = power_at(pilot, gamma))
+  meaning <- paste("(> 0: larger", fit$problem$name, "is recorded more often)")
   open_panel(gamma, 0:1, ..., labels = list(
-    xlab = gamma_label(fit$problem$name), ylab = "Power at the 5% level"
+    xlab = bquote(gamma ~ .(meaning)), ylab = "Power at the 5% level"
   ))
   graphics::abline(h = 0.8, v = marks, lty = 3L, col = plot_colours[["guide"]])
   graphics::lines(curve, lwd = 2, col = plot_colours[["data"]])
   graphics::points(
     marks, rep(0.8, length(marks)), pch = 19L, col = plot_colours[["mark"]]
   )
-  odds_axis(effect_unit(fit))
+  odds_axis(unit)
   curve
 }
 
+#' Mark gamma as an odds ratio along the top of a panel
+#' @param unit An `effect_unit()`.
+#' @noRd
+odds_axis <- function(unit) {
+  if (!unit$is_odds) {
+    return(invisible())
+  }
+  ends <- sort(pmin(pmax(graphics::par("usr")[1:2] * unit$step, -600), 600))
+  ratios <- if (diff(ends) < 2) {
+    pretty(exp(ends))
+  } else if (diff(ends) < 10) {
+    grDevices::axisTicks(ends / log(10), log = TRUE)
+  } else {
+    10^pretty(ends / log(10))
+  }
+  ratios <- ratios[ratios > 0]
+  graphics::axis(
+    3L, log(ratios) / unit$step, rounded(ratios, 6L),
+    cex.axis = 0.8, mgp = c(3, 0.35, 0), tcl = -0.25
+  )
+  graphics::mtext(
+    paste("odds ratio", unit$words), line = 1.15,
+    cex = 0.8 * graphics::par("cex")
+  )
+}
+
 part_title <- function(name, fit, part) {
+  if (fit$problem$method == "flexible") {
+    return(sprintf("Flexible test\nz = %.2f", fit$parts$z[[part]]))
+  }
   sprintf(
     "%s\nz = %.2f, %s of the information", name,
     fit$parts$z[[part]], percent(fit$parts$share)[[part]]
@@ -169,10 +196,45 @@ draw_bins <- function(binned, ..., labels) {
   binned
 }
 
-draw_notice <- function(title, text) {
-  graphics::plot.new()
-  graphics::box(col = plot_colours[["guide"]])
-  graphics::title(title, cex.main = 1)
-  graphics::text(0.5, 0.5, text)
-  NULL
+#' Weighted means of residuals in bins of about equal size
+#' @param x,residual,pattern A double for each row; `pattern` may be `NULL`.
+#' @param used A logical: the rows to take.
+#' @param fit A `refit()`.
+#' @noRd
+bin_residuals <- function(x, residual, pattern, used, fit, bins) {
+  k <- fit$rows$k[used]
+  bin <- assign_bins(x[used], bins)
+  totals <- rowsum(k * cbind(1, x[used], residual[used], pattern[used]), bin)
+  means <- totals / totals[, 1L]
+  # The variance of a bin's mean is that of the sum of its rows' influences.
+  # They are divided by `size` so that their squares cannot overflow.
+  size <- max(abs(residual[used]))
+  influence <- k * (residual[used] - means[bin, 3L]) / totals[bin, 1L] / size
+  variances <- if (is.null(c(fit$problem$cluster, fit$problem$survey$df))) {
+    drop(rowsum(influence^2, bin))
+  } else {
+    terms <- matrix(0, length(used), nrow(totals))
+    terms[cbind(which(used), bin)] <- influence
+    diag(total_covariance(terms, fit$problem))
+  }
+  data.frame(
+    x = means[, 2L], residual = means[, 3L], std.error = size * sqrt(variances),
+    pattern = if (is.null(pattern)) NA_real_ else means[, 4L],
+    n = tabulate(bin), row.names = NULL
+  )
+}
+
+#' Number the bins from 1, keeping together values that differ only by rounding
+#' @noRd
+assign_bins <- function(x, bins) {
+  width <- diff(range(x))
+  if (width == 0) {
+    return(rep(1L, length(x)))
+  }
+  x <- round((x - min(x)) / width, 9L)
+  breaks <- unique(x)
+  if (length(breaks) > bins) {
+    breaks <- stats::quantile(x, seq_len(bins) / bins, type = 1L, names = FALSE)
+  }
+  findInterval(x, sort(unique(breaks)), left.open = TRUE) + 1L
 }

@@ -6,37 +6,25 @@
 #' `alternative` are kept.
 #'
 #' @section By deletion:
-#' The pilot's recorded rows, weighted by the inverse of their fitted chance,
-#' stand for the population. Outcomes are deleted from it by the fitted
-#' propensity model with the trial `gamma` added, and with the intercept set to
-#' keep the share missing. The test is fitted once to that population, which
-#' gives the mean and variance of its statistic. No random numbers are drawn. A
-#' pilot of over 20,000 recorded rows is thinned to that many.
+#' All the pilot's recorded rows, weighted by the inverse of their fitted
+#' chance, stand for the population. Outcomes are deleted from it by the fitted
+#' propensity model with `gamma` added, keeping the share missing, and the test
+#' is fitted once to the result. No random numbers are drawn. Under a design, a
+#' larger `n` means more clusters, in the pilot's mix.
 #'
-#' The power of a skewed outcome differs between the signs of `gamma`, and need
-#' not rise all the way. A detectable `gamma` is the nearest to 0 that has the
-#' power, on each side. It is infinite, and the note says so, if none up to a
-#' log odds ratio of 8 per standard deviation does. If the mean model does not
-#' fit the pilot, S1 and S2 reject too often even at `gamma = 0`, and the note
-#' says that too.
+#' The power can differ between the signs of `gamma`, and need not rise all the
+#' way. A detectable `gamma` is the nearest to 0 on each side, and is infinite
+#' if a log odds ratio of 8 per standard deviation is not enough.
 #'
 #' @section Local:
-#' This is Theorem 3 of Wang, Lu and Liu. In a study of \eqn{n} rows, after a
-#' pilot of \eqn{n_0}{n0} whose score has variance \eqn{V}, the statistic is
-#' about normal with variance 1 and mean
-#' \deqn{\gamma \sqrt{n / n_0}\, \delta / \sqrt{V}.}{gamma sqrt(n / n0) delta /
-#' sqrt(V).}
-#' For S1, \eqn{\delta = V}{delta = V}. For S2, \eqn{\delta}{delta} also depends
-#' on how the outcome's variance differs from the working one. When the pilot
-#' is too small to estimate that, the working variance is assumed, and the note
-#' says so. The formula is exact only in the limit of small `gamma` and large
-#' `n`, and can be far out for a large `gamma` or a skewed outcome.
+#' This is Theorem 3 of Wang, Lu and Liu, in which the mean of the statistic is
+#' proportional to \eqn{\gamma \sqrt{n}}{gamma sqrt(n)}. It can be far too
+#' hopeful for a large `gamma`, a skewed outcome or clusters.
 #'
-#' @section Designs and accuracy:
-#' Under weights, clusters or a survey design, the variance has the pilot's
-#' design effect, and a larger `n` means more clusters of the same kind. The
-#' degrees of freedom grow in proportion. Both methods inherit the sampling
-#' error of the pilot. `vignette("method")` compares them with simulated power.
+#' @section Accuracy:
+#' Both methods take the pilot at its word. If the left-out variables predict
+#' the outcome weakly, or the clusters are few, another pilot could give a very
+#' different answer. `vignette("method")` compares them with simulated power.
 #'
 #' @param object A result of [mar_score_test()].
 #' @param gamma Numbers: the effect of one unit of the outcome on being
@@ -69,37 +57,30 @@
 mar_power <- function(object, gamma = NULL, n = NULL, power = NULL,
                       sig.level = 0.05, # nolint: object_name_linter.
                       method = c("deletion", "local")) {
-  if (inherits(object, "mar_dropout_test")) {
-    abort(
-      "unsupported", "`mar_power()` does not cover a dropout test, since ",
-      "gamma changes who is at risk at later visits. `vignette(\"dropout\")` ",
-      "has the test's simulated power."
-    )
-  }
-  check_test(object)
+  check_pilot(object)
+  object <- migrated(object)
   check_power_arguments(gamma, n, power, sig.level)
   method <- match_choice(method, "method", c("deletion", "local"))
   fit <- refit(object)
-  law <- power_law(fit, method, sig.level)
+  pilot <- as_pilot(fit, method, sig.level)
   if (is.null(n) && (is.null(gamma) || is.null(power))) {
     n <- object$n
   }
   negative <- NULL
   if (is.null(power)) {
-    power <- power_at(law, gamma, n)
+    power <- power_at(pilot, gamma, n)
   } else if (is.null(gamma)) {
     on_side <- function(side) {
-      mapply(detectable_gamma, list(law), side, power, n)
+      mapply(detectable_gamma, list(pilot), side, power, n)
     }
-    sides <- tested_sides(law$alternative)
+    sides <- tested_sides(pilot$alternative)
     gamma <- on_side(sides[[1L]])
     negative <- if (length(sides) > 1L && method == "deletion") on_side(-1)
   } else {
-    n <- mapply(required_rows, list(law), power, gamma)
+    n <- mapply(required_rows, list(pilot), power, gamma)
   }
   unit <- effect_unit(fit)
-  cautions <-
-    power_notes(law, c(gamma, negative, n, power), max(n, 0, na.rm = TRUE))
+  cautions <- power_notes(pilot, c(gamma, negative), n, power)
   notes <- c(
     "n counts all rows, recorded or not.",
     if (unit$is_odds) {
@@ -129,6 +110,19 @@ mar_power <- function(object, gamma = NULL, n = NULL, power = NULL,
   )
 }
 
+check_pilot <- function(object) {
+  if (inherits(object, "mar_dropout_test")) {
+    abort(
+      "unsupported", "`mar_power()` does not cover a dropout test, since ",
+      "gamma changes who is at risk at later visits. `vignette(\"dropout\")` ",
+      "has the test's simulated power."
+    )
+  }
+  if (!inherits(object, "mar_score_test")) {
+    abort("argument", "`object` must be a result of `mar_score_test()`.")
+  }
+}
+
 check_power_arguments <- function(gamma, n, power, level) {
   check_number(level, "sig.level", above = 0, below = 1)
   given <- Filter(Negate(is.null), list(gamma = gamma, n = n, power = power))
@@ -150,12 +144,14 @@ check_power_arguments <- function(gamma, n, power, level) {
   }
 }
 
-#' What a reader must know of some `results` of a law, for a study of `n` rows
+#' What a reader must know about the numbers that `mar_power()` found
+#' @param pilot An `as_pilot()`.
+#' @param gamma,n,power Numbers, whether given or found.
 #' @noRd
-power_notes <- function(law, results, n = law$n) {
-  if (law$method == "local") {
+power_notes <- function(pilot, gamma, n, power) {
+  if (pilot$method == "local") {
     return(c(
-      if (law$assumed) {
+      if (pilot$assumed) {
         paste(
           "The working variance of the outcome was assumed, as these data say",
           "too little about it."
@@ -165,21 +161,27 @@ power_notes <- function(law, results, n = law$n) {
     ))
   }
   c(
-    if (any(is.infinite(results))) {
+    if (any(is.infinite(gamma))) {
       "An infinite gamma means that the power is never reached on that side."
     },
-    if (anyNA(results)) "NA means that the test has no fit at such a gamma.",
-    misfit_note(law, n)
+    if (anyNA(c(n, power))) {
+      "NA means that the test has no fit at such a gamma."
+    },
+    misfit_note(pilot, max(n, 0, na.rm = TRUE)),
+    tail_note(pilot, gamma, n)
   )
 }
 
-misfit_note <- function(law, n = law$n) {
-  size <- power_at(law, 0, n)
-  if (isTRUE(size > 2 * law$level)) {
-    paste(
-      "These data bend away from the mean model, by misfit or by chance. In",
-      "data like them the test rejects", percent(c(size, 1 - size))[[1L]],
-      "of the time even at gamma = 0, and its power includes that."
-    )
-  }
+#' @rdname tidy.mcar_little_test
+#' @export
+tidy.mar_power <- function(x, ...) {
+  check_unused(..., .generic = "tidy")
+  data.frame(
+    n = x$n, gamma = x$gamma,
+    odds.ratio = if (is.null(x$odds.ratio)) NA_real_ else x$odds.ratio,
+    sig.level = x$sig.level, power = x$power,
+    negative.gamma =
+      if (is.null(x$negative.gamma)) NA_real_ else x$negative.gamma,
+    caution = attr(x, "caution")
+  )
 }

@@ -1,98 +1,76 @@
 #' What a score test rests on, and what it could have detected
 #'
-#' A p-value of this test cannot be read alone. The summary shows where its
-#' information came from, whether the sources agree, and how strong a dependence
-#' on the outcome it would have found. It ends with a reading in plain words, at
-#' the 5% level.
+#' The summary reads the result in plain words, at the 5% level. It then shows
+#' the two models, where the test's information came from, whether those sources
+#' agree, and how strong a dependence on the outcome it would have found.
 #'
 #' @section The two parts of the score:
-#' The score is a sum of two parts, which are uncorrelated for independent rows.
-#'
-#' * The *propensity* part asks whether missingness follows the part of the
-#'   predicted outcome that the propensity model leaves out. It is valid if the
-#'   propensity model is right, so that the terms which it lacks have no direct
-#'   effect on missingness.
-#' * The *outcome* part asks whether the residuals of the recorded outcomes bend
-#'   with the chance of being recorded. It is valid if the mean model is right.
-#'
-#' A part's share of the information is its variance over the sum of the two.
-#' The flexible test has a propensity part alone.
-#'
-#' @section Which variable to leave out:
-#' `candidates` ranks the variables that both models have, by the effect that S2
-#' could detect if each were left out of the propensity model. The figures come
-#' from the local formula of [mar_power()], and serve only to rank. No p-values
-#' are shown, since a variable chosen by its p-value invalidates the test. Only
-#' knowledge of the study can tell whether a variable has no effect of its own
-#' on missingness.
+#' The *propensity* part asks whether missingness follows the part of the
+#' predicted outcome that the propensity model leaves out, and is valid if that
+#' model is right. The *outcome* part asks whether the recorded
+#' residuals bend with the chance of being recorded, and is valid if the model
+#' of the mean is right. The flexible test has a propensity part alone.
 #'
 #' @section The agreement test:
-#' Each direction in which the mean can move, and the propensity model cannot,
-#' has a score of its own. The agreement test asks whether one value of
-#' \eqn{\gamma}{gamma} explains all these scores and the outcome part, like a
-#' test of over-identifying restrictions. Its statistic is chi-squared on one
-#' less than the number of scores. Under weights, clusters or a survey design it
-#' is referred to Hotelling's law on the design's degrees of freedom. There is
-#' no test if there is only one score. For the flexible test, the scores are
-#' those of the left-out columns, on its own basis. The two parts and the
-#' agreement test are this package's extensions of the paper.
+#' This is a test of over-identifying restrictions. Each column that is left out
+#' of the propensity model has a score of its own, as does the outcome part of
+#' S1 and S2, and one value of \eqn{\gamma}{gamma} should explain them all. The
+#' statistic is chi-squared on one less than their number. Under weights,
+#' clusters or a survey design it has Hotelling's distribution, or the
+#' first-order Rao-Scott correction if there are five or more such columns and
+#' fewer than 20 missing (or recorded) outcomes for each.
 #'
 #' @section Standard errors:
-#' They are those of [lm()], [glm()] or [nls()], and assume the fitted variance
-#' even for S2. Under weights, clusters or a survey design they are those of
-#' [survey::svyglm()], and any t reference has the test's degrees of
-#' freedom. A [mar_family()] has sandwich errors. All assume missing at random,
-#' and are those of the parametric models even for the flexible test.
+#' The coefficients are those of the parametric models under MAR, even for the
+#' flexible test. Their errors are as in [lm()], [glm()] or [nls()], and under
+#' weights, clusters or a survey design as in [survey::svyglm()]. A
+#' [mar_family()] has sandwich errors.
 #'
 #' @param object A result of [mar_score_test()].
 #' @param x Its summary.
 #' @param digits A whole number: the significant digits to show.
-#' @param ... Unused.
+#' @inheritParams print.mar_score_test
 #' @return A list of class `summary.mar_score_test`, with the test's
 #'   `statistic`, `p.value`, `parameter`, `alternative`, `method` and
 #'   `data.name`, and
 #' \describe{
-#'   \item{`coefficients`}{A list of tables: `outcome`, `propensity` and, for a
-#'     log-linear variance, `dispersion`.}
-#'   \item{`dropped`}{For each table, the names of the columns left out of it.}
+#'   \item{`reading`}{The opening sentences.}
+#'   \item{`gamma`}{For a flexible test with the logit link, the `estimate` of
+#'     \eqn{\gamma}{gamma} and its 95% limits `conf.low` and `conf.high`: see
+#'     [confint.mar_score_test()].}
+#'   \item{`coefficients`, `dropped`}{Lists with a table for each model, and
+#'     with the names of the columns dropped from it.}
 #'   \item{`parts`}{A data frame of each part's `score`, `variance`, `z` and
-#'     `share`. A part with no information has `z = NA`.}
+#'     `share` of the information.}
 #'   \item{`excluded`, `left_out`}{The terms assumed to have no direct effect on
 #'     missingness, and the variables that the propensity model lacks.}
-#'   \item{`flexible`}{A list of the flexible test's `statistic` and `p.value`
-#'     on the same models, which are `NA` if it does not exist.}
-#'   \item{`candidates`}{A data frame of each `variable`, and the `gamma` and
-#'     `odds.ratio` that could be detected without it, best first.}
-#'   \item{`agreement`}{A list of `statistic`, `df` and `p.value`. If there is
-#'     no test they are `NA`, and `reason` says why.}
-#'   \item{`detectable`}{A list of the `gamma` that has 80% power at the 5%
-#'     level, its `odds.ratio` (`NA` unless the link is the logit), for a
-#'     two-sided test the `negative.gamma`, and any `notes`. They are by
-#'     deletion, so `variance_assumed` is `FALSE`. See [mar_power()].}
+#'   \item{`flexible`}{The flexible test's `statistic` and `p.value` on the same
+#'     models, or `NA`.}
+#'   \item{`agreement`}{Its `statistic`, `df` and `p.value`, or `NA` and the
+#'     `reason`.}
+#'   \item{`detectable`}{The `gamma` that has 80% power by deletion (see
+#'     [mar_power()]), its `odds.ratio`, for a two-sided test the
+#'     `negative.gamma`, and any `notes`.}
+#'   \item{`candidates`}{Each `variable` of both models, with roughly the
+#'     `gamma` and `odds.ratio` that S2 could detect if it were the instrument.
+#'     Only knowledge of the study can say whether one qualifies.}
 #'   \item{`cautions`, `caution`}{A logical for each of [mar_cautions], and
 #'     those that were raised as one string.}
-#'   \item{`reading`}{The closing sentences.}
 #' }
-#' @seealso [plot.mar_score_test()], [confint.mar_score_test()],
-#'   [mar_sensitivity()] and `vignette("reading")`.
+#' @seealso [plot.mar_score_test()], [confint.mar_score_test()] and
+#'   `vignette("reading")`.
 #' @examples
 #' summary(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp))
 #' @export
 summary.mar_score_test <- function(object, ...) {
+  check_unused(..., .generic = "summary")
+  object <- migrated(object)
   fit <- refit(object, flexible = TRUE)
+  found <- test_findings(object, c("gamma", "detectable"), fit)
   tables <- coefficient_tables(object, fit)
-  checks <- judge_fit(fit, object$statistic)
-  law <- power_law(fit)
-  unit <- effect_unit(fit)
-  gamma <- vapply(tested_sides(law$alternative), detectable_gamma, 0, law = law)
-  is_flexible <- object$model$method == "flexible"
-  left_out <- variable_roles(object$model$frame)$left_out
-  fields <- c(
-    "statistic", "p.value", "parameter", "alternative", "method", "data.name"
-  )
-  result <- c(object[intersect(fields, names(object))], list(
-    name = object$model$name,
-    description = describe_test(object),
+  details <- list(
+    description = describe_test(object, found),
+    reading = plain_reading(found),
     coefficients = lapply(tables, function(table) {
       table[!is.na(table[, 1L]), , drop = FALSE]
     }),
@@ -101,33 +79,18 @@ summary.mar_score_test <- function(object, ...) {
     }),
     n_at_limit = sum(fit$models$at_limit),
     parts = score_parts(object, fit),
-    excluded = if (is_flexible) left_out else excluded_terms(fit),
-    agreement = agreement_test(checks),
-    detectable = list(
-      gamma = gamma[[1L]], odds.ratio = odds_ratio(gamma[[1L]], unit),
-      variance_assumed = FALSE, negative.gamma = gamma[2L],
-      notes = misfit_note(law)
-    ),
-    cautions = checks$cautions[1L, ],
-    unit = unit,
-    direction = sign(object$score * law$drift),
-    is_flexible = is_flexible,
-    flexible = list(
-      statistic = replace(checks$flexible_z, is.na(checks$flexible_z), NA),
-      p.value = checks$p_flexible
-    ),
-    left_out = left_out,
-    candidates = rank_candidates(fit, law, object$model$frame),
-    caution = checks$caution
-  ))
-  result$reading <- plain_reading(result)
-  structure(result, class = "summary.mar_score_test")
+    excluded = if (found$is_flexible) found$left_out else excluded_terms(fit),
+    candidates = rank_candidates(fit, object$model$frame)
+  )
+  structure(c(found, details), class = "summary.mar_score_test")
 }
 
+#' The score of a test and its `refit()`, split into its two parts
+#' @noRd
 score_parts <- function(object, fit) {
-  unit <- fit$scale * fit$mean_weight
-  score <- fit$scores * unit
-  variance <- fit$variances * unit^2
+  size <- fit$scale * fit$mean_weight
+  score <- fit$scores * size
+  variance <- fit$variances * size^2
   if (object$model$method == "flexible") {
     score <- c(object$score, 0)
     variance <- c(object$variance, 0)
@@ -136,5 +99,143 @@ score_parts <- function(object, fit) {
     score = score, variance = variance,
     z = ifelse(variance > 0, score / sqrt(variance), NA_real_),
     share = variance / sum(variance), row.names = c("propensity", "outcome")
+  )
+}
+
+#' The labels of the outcome terms that the propensity model does not span
+#' @param fit A `refit()`.
+#' @noRd
+excluded_terms <- function(fit) {
+  problem <- fit$problem
+  outside <- core_excluded_columns(fit$handle)
+  if (is.null(problem$start)) {
+    outside[which(is.na(fit$models$outcome_coefficients))] <- FALSE
+  }
+  unique(c(column_terms(problem$outcome_x), "the offset")[which(outside)])
+}
+
+#' The gamma that could be detected without each variable of both models
+#'
+#' The test draws its information from the part of the fitted mean that the
+#' propensity model does not explain. Leaving a variable out adds to that part
+#' what the variable's columns alone explained. As this serves only to rank the
+#' variables, the weights are held as they are, and the local formula is used.
+#' @param fit A `refit()`, and `frame` its model's.
+#' @return A data frame of `variable`, `gamma` and `odds.ratio`, best first.
+#' @noRd
+rank_candidates <- function(fit, frame) {
+  pilot <- as_pilot(fit, "local")
+  x <- fit$problem$propensity_x
+  weight <- fit$rows$weight
+  basis <- orthonormal_basis(
+    x, weight, fit$problem, FALSE, (fit$rows$mean - fit$centre) / fit$scale
+  )
+  used <- design_variables(x, frame, "propensity")
+  used[is.na(basis$to_design[, 1L])] <- list(NULL)
+  columns <-
+    split(rep(seq_along(used), lengths(used)), as.character(unlist(used)))
+  variable <- variable_roles(frame)$shared
+  gain <- sum(weight) * vapply(unname(columns[variable]), function(own) {
+    if (length(own) == 0L) {
+      return(0)
+    }
+    directions <- qr(t(basis$to_design[unique(own), , drop = FALSE]), 1e-12)
+    sum(qr.fitted(directions, basis$coefficients)^2)
+  }, 0)
+  drift <- sqrt((fit$information + gain) * fit$information / fit$variance)
+  gamma <- tested_sides(pilot$alternative)[[1L]] * required_shift(pilot) /
+    (drift * fit$scale)
+  best <- order(abs(gamma))
+  data.frame(
+    variable = variable[best], gamma = gamma[best],
+    odds.ratio = odds_ratio(gamma[best], effect_unit(fit))
+  )
+}
+
+#' @rdname summary.mar_score_test
+#' @export
+print.summary.mar_score_test <- function(
+  x, digits = max(3L, getOption("digits") - 3L), ...
+) {
+  check_unused(..., .generic = "print")
+  check_count(digits, "digits")
+  print_heading(x, digits + 2L, "\t", x$reading)
+  writeLines(x$description)
+  print_null_fits(x, digits)
+  if (!isTRUE(x$is_flexible)) {
+    print_parts(x$parts)
+  }
+  print_candidates(x)
+  writeLines(c("", wrapped(c(
+    paste(
+      "Assumed to have no direct effect on missingness:",
+      if (length(x$excluded) > 0L) enumerate(x$excluded, "") else "no term"
+    ),
+    diagnostic_lines(x, digits)
+  ))))
+  invisible(x)
+}
+
+print_null_fits <- function(x, digits) {
+  titles <- c(
+    outcome = "Outcome model, from the recorded rows",
+    dispersion = "Log variance of the outcome",
+    propensity = "Propensity model, for the chance of being recorded"
+  )
+  for (model in names(x$coefficients)) {
+    cat("\n", titles[[model]], ":\n", sep = "")
+    table <- x$coefficients[[model]]
+    if (nrow(table) == 0L) {
+      write_wrapped("No coefficients")
+    } else {
+      stats::printCoefmat(table, digits, signif.stars = FALSE)
+    }
+    at_limit <- model == "propensity" && x$n_at_limit > 0L
+    if (at_limit) {
+      write_wrapped(
+        "Fitted without ", count_of(x$n_at_limit, "row"),
+        " in which nothing is missing."
+      )
+    }
+    if (length(x$dropped[[model]]) > 0L) {
+      write_wrapped(
+        "Dropped as constant or collinear", if (at_limit) " in the rest", ": ",
+        enumerate(x$dropped[[model]], "")
+      )
+    }
+  }
+}
+
+print_parts <- function(parts) {
+  cat("\nParts of the score:\n")
+  table <- cbind(
+    z = ifelse(is.na(parts$z), "-", format(round(parts$z, 2L), nsmall = 2L)),
+    information = percent(parts$share),
+    "valid if" = c("the propensity model is right", "the mean model is right")
+  )
+  table[, 3L] <- format(table[, 3L])
+  colnames(table)[[3L]] <- format("valid if", width = nchar(table[1L, 3L]))
+  rownames(table) <- c("Propensity part", "Outcome part")
+  print(table, quote = FALSE, right = TRUE, print.gap = 2L)
+}
+
+print_candidates <- function(x) {
+  best <- utils::head(x$candidates, 5L)
+  if (NROW(best) == 0L) {
+    return(invisible())
+  }
+  cat("\n")
+  write_wrapped(
+    "Roughly what could be detected if ",
+    if (length(x$left_out) > 0L) "one more" else "one",
+    " variable were left out of the propensity model:"
+  )
+  table <- cbind(rounded(best$gamma, 2L), rounded(best$odds.ratio))
+  dimnames(table) <- list(best$variable, c("gamma", "odds ratio"))
+  shown <- table[, c(TRUE, x$unit$is_odds), drop = FALSE]
+  print(shown, quote = FALSE, right = TRUE, print.gap = 2L)
+  write_wrapped(
+    "Only knowledge of the study can tell whether a variable has no effect of ",
+    "its own on missingness."
   )
 }

@@ -1,97 +1,75 @@
 #' Score test of missing at random against missing not at random
 #'
 #' Tests whether the chance that an outcome is recorded depends on the outcome's
-#' own value, given the covariates. It needs two ordinary fits, and no
-#' instrument.
+#' own value, given the covariates. Give it a formula or a fitted model, and in
+#' `propensity` the terms on which missingness may depend.
 #'
 #' With \eqn{d = 1} if the outcome \eqn{y} is recorded, the propensity model is
 #' \deqn{P(d = 1 \mid x, y) = F(x'\beta + \gamma y).}{P(d = 1 | x, y) =
 #' F(x'beta + gamma y).}
 #' Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. The statistic is the
-#' score for \eqn{\gamma}{gamma} over its standard error, at the fits of the
-#' propensity model and the outcome model under MAR. It is standard normal in
-#' large samples if MAR holds and both models are right. A positive value says
-#' that larger outcomes are more often recorded. To test for dependence on a
-#' function of the outcome, put that function on the left of `formula`.
+#' score for \eqn{\gamma}{gamma} over its standard error, and a positive value
+#' says that larger outcomes are more often recorded. A large p-value is no
+#' proof of MAR: `summary()` shows what the test could have detected, and
+#' [mar_sensitivity()] what a departure would change.
 #'
-#' @section Which test, and what it assumes:
-#' No data can tell MAR from missing not at random without assumptions. The one
-#' that gives a test its power is that some variable of `formula` has no effect
-#' of its own on missingness, and so can be left out of `propensity`. Choose it
-#' from what you know of the study. Then:
+#' @section Leave a variable out:
+#' Choose a variable of `formula` that predicts the outcome but has no direct
+#' effect on missingness, and leave it out of `propensity`. That is an
+#' *exclusion restriction*, and the variable is an *instrument* for nonresponse,
+#' or shadow variable. (A Heckman model's instrument is the reverse: it predicts
+#' missingness and not the outcome.) The data cannot check the choice, and a
+#' direct effect of the variable looks like missing not at random.
 #'
-#' * `"flexible"` assumes only that, and that the chance of being recorded is a
-#'   smooth function of the propensity variables. We recommend it.
-#' * `"S2"`, the default, also assumes that the propensity model and the model
-#'   of the mean are right. It has more power, but on real data they are never
-#'   quite right, and it rejects a true MAR too often.
-#' * `"S1"` also assumes the outcome's whole distribution, and takes every
-#'   parameter by maximum likelihood.
+#' The paper's S1 and S2 need no such variable in theory. Without one they rest
+#' on the shapes of the two models alone: they have little power, and a curve
+#' that a model lacks makes them reject. A test that can be trusted on real data
+#' needs one.
 #'
-#' If nothing is left out, as by default, there is no flexible test, and S1 and
-#' S2 rest on the shape of the mean alone. They then have little power, a curve
-#' that the model lacks makes them reject, and a rejection comes with a warning:
-#' see [mar_cautions].
+#' * `"flexible"`, which we recommend, assumes only the exclusion restriction
+#'   and a chance of being recorded that curves, products and steps can follow.
+#'   An error in the outcome model costs it only power.
+#'   With `x` in `propensity`, `I(x^2)` does not count as left out.
+#' * `"S2"`, the default, also assumes that the models of the propensity and the
+#'   mean are right. It has more power, but on real data it rejects a true MAR
+#'   too often.
+#' * `"S1"` also assumes the outcome's whole distribution.
 #'
-#' A large p-value is no proof of MAR. `summary()` shows what a result rests on
-#' and what it could have detected.
-#'
-#' @section The flexible test:
-#' It adds to the propensity model a natural spline in the ranks of each of its
-#' numeric variables, the products of pairs of its variables, and any term of
-#' `formula` that depends on those variables alone. It asks whether the part of
-#' the predicted outcome that all these leave unexplained still predicts
-#' missingness. The outcome model only chooses that direction, so an error in it
-#' costs power and not size. A *variable* is what the data hold: with `x` in
-#' `propensity`, `I(x^2)` is not left out. The test is this package's, and
-#' `vignette("method")` defines it.
+#' `vignette("method")` defines the tests, and gives their size and power.
 #'
 #' @section Weights, clusters and survey designs:
-#' The weights enter both fits and the score. The variance is then the design's
-#' variance of the total of the rows' contributions, for S1 and S2 alike. With a
-#' survey design it comes from [survey::svytotal()]. The p-value is from the t
-#' distribution on the design's degrees of freedom, or on one less than the
-#' number of clusters. Rows of weight zero are left out. With unequal weights, a
-#' sample of about 100 rows rejects too often: `vignette("method")` gives the
-#' rates.
+#' The variance is the design's, and the p-value is from the t distribution on
+#' its degrees of freedom, or on one less than the number of clusters. With
+#' unequal weights, a sample of about 100 rows rejects too often. `subset` is a
+#' domain, and the result keeps the survey options that it was made under.
 #'
 #' A finite-population correction is left out, since who is recorded is a matter
-#' of chance even in a census. The variance is that of first-stage clusters
-#' drawn with replacement within strata, with any calibration, and the same goes
-#' for pps designs and the first of two phases. It is used by every method of
-#' the result, so standard errors can exceed those of [survey::svyglm()]. The
-#' correction is also taken out of jackknife weights, and roughly out of the
-#' bootstrap weights of [survey::as.svrepdesign()]. **In other replicate weights
-#' it cannot be seen**, and if it is large the test rejects too often.
-#'
-#' `subset` is a domain, as in [survey::subset.survey.design()]. The result
-#' keeps the options of the survey package that it was made under, such as
-#' `survey.lonely.psu`. Designs that are imputed, held in a database, crossed,
-#' or of several frames or more than two phases are refused.
+#' of chance even in a census. So standard errors can exceed those of
+#' [survey::svyglm()]. A correction in replicate weights is taken out too, with
+#' a warning if that can be done only roughly. One of under 10%, or among very
+#' few clusters, may go unseen.
 #'
 #' @section Data as they come:
-#' * An expression sees your columns as it would in [lm()], with their classes
-#'   and labels, and on all rows whatever `subset` is. Its value is converted by
-#'   its class's own method, so a lubridate period is a number of seconds.
-#' * `NA` and `NaN` in the outcome are missing, and so are SPSS user-missing
-#'   codes. A transformation that turns a recorded value into one is an error.
-#' * A number that repeats far outside the rest, such as -99, gets a warning, as
-#'   do levels that are blank or differ only by spaces or case.
+#' * Expressions see your columns as they would in [lm()]. But a haven column
+#'   with a label for every value is a factor, unless you use `as.numeric()`.
+#' * `NA`, `NaN` and SPSS user-missing codes are missing. A transformation that
+#'   turns a recorded outcome into one is an error.
+#' * A number that may be a code, such as -99, gets a warning. So do levels such
+#'   as `""` or `"n/a"`, and those that differ only by spaces or case.
 #' * Rows with an incomplete covariate, weight or cluster leave all models
-#'   alike, with a warning. A blank name of a cluster is missing.
-#' * A haven column with a label for every value is a factor; use `as.numeric()`
-#'   to take its codes as numbers. A two-level outcome is 1 at its second level.
-#' * Collinear and constant columns are dropped, and get the coefficient `NA`.
-#' * If nothing is missing in some level of the propensity model, the result is
-#'   the limit as that level's probability goes to 1, with a warning.
+#'   alike, with a warning. Collinear columns get the coefficient `NA`.
+#' * A two-level outcome is 1 at its second level.
 #'
 #' Errors and warnings have the classes `marscore_error` and `marscore_warning`,
 #' and a subclass for the cause, such as `marscore_error_separation`.
 #'
 #' @param formula A two-sided formula: the outcome model. `NA` in the outcome is
-#'   the missingness.
+#'   the missingness. Or a fit of [lm()], [glm()], [MASS::glm.nb()] or
+#'   [survey::svyglm()], which gives its formula, family, offset, subset and
+#'   design. Its weights are taken as sampling weights, with a warning.
 #' @param data A data frame, or a design from the survey package. Variables that
-#'   it lacks are taken from the formula's environment.
+#'   it lacks are taken from the formula's environment. For a fit, the default
+#'   is the data of its call, which must be unchanged.
 #' @param propensity A one-sided formula: the terms on which missingness may
 #'   depend under MAR. `NULL` takes an intercept and the terms of `formula`, or
 #'   the variables of a nonlinear mean. In every formula, `.` stands for all the
@@ -176,9 +154,9 @@ mar_score_test <- function(formula, data, propensity = NULL,
   check_no_dots(...)
   source <- if (!missing(data)) short_expression(substitute(data))
   data <- if (!missing(data)) data
-  arguments <- test_arguments(
-    environment(), if (!missing(formula)) formula, data, parent.frame()
-  )
+  formula <- if (!missing(formula)) formula
+  read <- if (is_fitted_model(formula)) fit_arguments else test_arguments
+  arguments <- read(environment(), formula, data, parent.frame())
   model <- read_model(arguments)
   result <- test_model(model)
   # An offset of the outcome is left out of the default propensity model.
@@ -186,12 +164,54 @@ mar_score_test <- function(formula, data, propensity = NULL,
     warn_about_default(result$fields$p.value, "propensity")
   }
   model$family <- result$family
-  model$source <- source
+  model$source <- if (is.null(data)) arguments$source else source
   model$given <- given_arguments(environment(), arguments)
-  if (inherits(data, "data.table")) {
+  if (inherits(arguments$data, "data.table")) {
     model <- with_own_columns(model)
   }
   as_htest(result$fields, storable_model(model), arguments$subset)
+}
+
+#' `test_arguments()` for the formula call that a fitted model stands for
+#' @return A list that also has the expressions of the data (`source`) and of
+#'   the family (`written_family`).
+#' @noRd
+fit_arguments <- function(frame, fit, data, env) {
+  is_given <- function(name) !eval(call("missing", as.name(name)), frame)
+  for (name in Filter(is_given, c("family", "start", "subset"))) {
+    abort(
+      "argument", "`", name, "` does not combine with a fitted model. Change ",
+      "the fit, or give its formula."
+    )
+  }
+  read <- read_fit(fit, data, env, "mar_score_test()")
+  own <- read$arguments
+  formula <- read$formula
+  if (!is.null(own$offset)) {
+    formula[[3L]] <- call("+", formula[[3L]], call("offset", own$offset))
+  }
+  arguments <- test_arguments(frame, formula, read$data, env)
+  arguments$source <- short_expression(read$source)
+  arguments$subset <- own$subset
+  if (!is.null(own$weights) && !is_given("weights")) {
+    # Whatever they are, this reading keeps the test's size. It costs power if
+    # they are precisions or frequencies.
+    warn(
+      "weights", "The fit's weights are taken as sampling weights, and not as ",
+      "precisions or frequencies. Give them as `weights` to confirm that, or ",
+      "give `weights = NULL` to test without them."
+    )
+    arguments$weights <- own$weights
+  }
+  arguments$family <- stats::family(fit)
+  arguments$written_family <- c(own$family, "gaussian")[[1L]]
+  if (inherits(fit, "negbin")) {
+    # Its size is estimated again, as in the formula call.
+    arguments$written_family <-
+      bquote(MASS::negative.binomial(NA, .(fit$family$link)))
+    arguments$family <- eval(arguments$written_family)
+  }
+  arguments
 }
 
 #' @param result The `fields` of `test_model()`.
@@ -214,4 +234,16 @@ as_htest <- function(result, model, subset) {
   result$parameter <- if (is.finite(df)) c(df = df)
   class(result) <- c("mar_score_test", "htest")
   result
+}
+
+#' A model whose columns are its own
+#'
+#' data.table changes columns in place, which would change a result that shared
+#' them.
+#' @noRd
+with_own_columns <- function(model) {
+  model$y <- model$y[TRUE]
+  model$frame$columns <- lapply(model$frame$columns, take_rows, TRUE)
+  model$sampling["weights"] <- list(model$sampling$weights[TRUE])
+  model
 }

@@ -10,6 +10,7 @@
 #'
 #' @param x A result of [mar_screen()].
 #' @param level A number: tests whose adjusted p-value is below it are marked.
+#' @param row.names A logical: whether to print the numbers of the rows.
 #' @param ... Graphical parameters for [plot()], such as `main`, or arguments
 #'   of [print.data.frame()].
 #' @return `x`, invisibly. `tidy()` gives the table as a plain data frame.
@@ -46,14 +47,17 @@ plot.mar_screen <- function(x, level = 0.05, ...) {
 
 #' @rdname plot.mar_screen
 #' @export
-print.mar_screen <- function(x, ...) {
+print.mar_screen <- function(x, ...,
+                             row.names = TRUE) { # nolint: object_name_linter.
+  check_unused(..., .generic = "print")
   shown <- as.data.frame(x)
   remarks <- intersect(c("note", "caution"), names(shown))
   texts <- setdiff(unlist(shown[remarks]), c(NA, ""))
   shown[remarks] <- lapply(shown[remarks], function(column) {
     ifelse(column %in% texts, paste0("[", match(column, texts), "]"), "")
   })
-  print(shown[c(setdiff(names(shown), remarks), rev(remarks))], ...)
+  columns <- c(setdiff(names(shown), remarks), rev(remarks))
+  print(shown[columns], ..., row.names = row.names)
   lines <- sprintf("[%d] %s", seq_along(texts), texts)
   if (length(lines) > 10L) {
     lines <- c(lines[1:10], "The other notes and cautions are in the table.")
@@ -68,6 +72,7 @@ print.mar_screen <- function(x, ...) {
 #' @rdname plot.mar_screen
 #' @export
 tidy.mar_screen <- function(x, ...) {
+  check_unused(..., .generic = "tidy")
   as.data.frame(x)
 }
 

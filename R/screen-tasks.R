@@ -1,5 +1,31 @@
 # Dividing a screen among workers, and what each of them does.
 
+#' All that a worker needs to test outcomes in one group, but the outcomes
+#' @param rows The group's rows in the model's frame.
+#' @param data The argument of that name.
+#' @noRd
+group_task <- function(rows, model, data) {
+  frame <- model$frame
+  if (!is_every_row(rows, length(frame$rows))) {
+    frame$rows <- frame$rows[rows]
+    frame$columns <- lapply(frame$columns, take_rows, rows)
+    frame$inputs <- lapply(frame$inputs, take_rows, rows)
+    frame$classed <- lapply(frame$classed, take_rows, rows)
+    frame$sampling <- lapply(frame$sampling, take_rows, rows)
+  }
+  model$frame <- frame
+  sampling <- with_notes(frame_sampling(frame, data))
+  model$sampling <- sampling$value
+  designs <- model_designs(model, flexible = TRUE)
+  model <- storable_model(model)
+  model$frame <- NULL
+  list(
+    model = model, designs = designs,
+    note = sampling$note, usable = !is.null(sampling$value)
+  )
+}
+
+#' Test every outcome in every group
 #' @param tasks A `group_task()` for each group, and `groups` their rows.
 #' @param outcomes A list from `outcome_matrix()`.
 #' @return A list of result columns, with the outcomes nested within the groups.

@@ -1,6 +1,8 @@
 # Where the conclusions of a sensitivity analysis change.
-
-conclusion_words <- c("negative", "inconclusive", "positive")
+#
+# One group moves at a time, outwards from 0 on a ladder of values. A tipping
+# point lies between the first rung at which a conclusion differs from that at 0
+# and the rung before it. An "answer" is one term under one assumption.
 
 #' -1, 0 or 1 for each row of a result: the side of zero that its interval is on
 #' @noRd
@@ -8,84 +10,181 @@ conclusion_signs <- function(rows) {
   (rows$conf.low > 0) - (rows$conf.high < 0)
 }
 
-#' The rows of a result in which every other group is at MAR
-#' @param groups The levels or `NULL`, and `moving` the position of one.
-#' @return Those rows, with that group's columns as `gamma` and `delta`.
-#' @noRd
-group_path <- function(rows, groups, moving) {
-  others <- gamma_matrix(rows, groups)[, -moving, drop = FALSE]
-  as_one_group(rows[rowSums(others != 0) == 0, ], groups, moving)
+conclusion_words <- function(signs) {
+  c("negative", "inconclusive", "positive")[signs + 2L]
 }
 
-as_one_group <- function(rows, groups, moving) {
-  rows[["gamma"]] <- rows[[group_columns("gamma", groups)[[moving]]]]
-  rows[["delta"]] <- rows[[group_columns("delta", groups)[[moving]]]]
-  rows
-}
-
-#' @param table Rows of the result that include each `group_path()` from 0.
-#' @param estimate_at The estimator, and `settings` those of the result.
-#' @return The attribute `tipping`, in which `rejected` is not yet known.
+#' The values at which to look for a change of conclusion
+#' @param grid The user's grid, whose values are among them, or `NULL`.
+#' @return A list with those of each group.
 #' @noRd
-tipping_points <- function(table, estimate_at, settings) {
-  groups <- settings$groups
-  count <- max(length(groups), 1L)
-  tips <- list()
-  for (moving in seq_len(count)) {
-    path <- group_path(table, groups, moving)
-    path <- path[order(abs(path$gamma)), ]
-    for (term in unique(table$term)) {
-      row_at <- function(gamma) {
-        rows <- estimate_at(replace(numeric(count), moving, gamma))
-        as_one_group(lapply(rows, `[`, match(term, rows$term)), groups, moving)
-      }
-      for (side in c(-1, 1)) {
-        outward <- path[path$term == term & side * path$gamma >= 0, ]
-        tip <- first_change(outward, row_at)
-        if (!is.null(tip)) {
-          tip$group <- c(groups, NA_character_)[[moving]]
-          tips <- c(tips, list(tip))
-        }
-      }
+search_ladder <- function(estimator, grid) {
+  count <- max(nlevels(estimator$group), 1L)
+  reach <- rep_len(estimator$reach, count)
+  lapply(seq_len(count), function(j) {
+    given <- unique(if (!is.null(grid)) grid[, j])
+    side_rungs <- function(side) {
+      side * outward_rungs(side * given, reach[[j]], estimator$scale)
     }
+    c(side_rungs(-1), side_rungs(1))
+  })
+}
+
+#' The positive rungs: the values that were `given`, with eighths between them
+#' if they are far apart, and beyond them doubling up to `reach`
+#' @noRd
+outward_rungs <- function(given, reach, scale) {
+  given <- given[given > 0]
+  ends <- sort(c(0, given[is.finite(given)]))
+  last <- max(ends)
+  between <- if (any(diff(ends) > last / 7.5)) last * seq_len(7L) / 8
+  reach <- max(reach, given, 0, na.rm = TRUE)
+  top <- if (is.finite(reach)) reach else 16 * scale
+  beyond <- c(top * 2^(-6:0), reach)
+  c(given, between, beyond[beyond > last])
+}
+
+#' @param rows_at A `remembering_rows()`, and `ladder` a `search_ladder()`.
+#' @return A list of the attribute `tipping`, and of the settings `origin` and
+#'   `searched`.
+#' @noRd
+search_tipping <- function(rows_at, ladder, settings) {
+  count <- length(ladder)
+  moving <- c(1L, rep(seq_len(count), lengths(ladder)))
+  value <- c(0, unlist(ladder))
+  rows <- rows_at(on_axes(value, moving, count))
+  size <- length(rows$term) / length(value)
+  row_of <- function(answer, rung) (rung - 1L) * size + answer
+  origin <- check_fitted(take(rows, seq_len(size)), settings)
+
+  # A path is the rungs of one group on one side, up to the first failure.
+  failed <- colSums(matrix(has_failed(rows), size)) > 0L
+  paths <- Map(function(j, side) {
+    rungs <- which(moving == j & sign(value) == side)
+    rungs <- rungs[order(abs(value[rungs]))]
+    c(1L, rungs[cumsum(failed[rungs]) == 0L])
+  }, rep(seq_len(count), each = 2L), c(-1, 1))
+
+  signs <- matrix(conclusion_signs(rows), size)
+  tips <- join_rows(lapply(paths, first_changes, signs))
+  tips$moving <- moving[tips$outer]
+  tips <- take(tips, order(tips$moving, tips$answer))
+  rows_at_tips <- function(value, which = seq_along(value)) {
+    rows <- rows_at(on_axes(value, tips$moving[which], count))
+    take(rows, row_of(tips$answer[which], seq_along(value)))
   }
-  text <- function(name) vapply(tips, `[[`, "", name)
-  gamma <- vapply(tips, `[[`, 0, "gamma")
-  list2DF(list(
-    term = text("term"), gamma = gamma,
-    odds.ratio = odds_ratio(gamma, settings$unit), from = text("from"),
-    to = text("to"), rejected = rep(NA, length(tips)), group = text("group"),
-    delta = vapply(tips, `[[`, 0, "delta"), caution = text("caution")
+  # The limit that crosses zero is the one on the side of the firm conclusion.
+  limit <- function(rows, which = TRUE) {
+    ifelse((tips$from + tips$to)[which] > 0L, rows$conf.low, rows$conf.high)
+  }
+  root <- roots_between(
+    function(value, which) limit(rows_at_tips(value, which), which),
+    value[tips$inner], limit(take(rows, row_of(tips$answer, tips$inner))),
+    value[tips$outer], limit(take(rows, row_of(tips$answer, tips$outer)))
+  )
+  found <- rows_at_tips(root)
+  lost <- has_failed(found)
+  if (any(lost)) {
+    # A fit failed between two rungs, so that path must end before it.
+    further <- split(root[lost], factor(tips$moving[lost], seq_len(count)))
+    return(search_tipping(rows_at, Map(c, ladder, further), settings))
+  }
+  list(
+    tipping = tipping_table(found, tips, settings), origin = list2DF(origin),
+    searched = lapply(seq_len(count), function(j) {
+      rungs <- c(rev(paths[[2L * j - 1L]]), paths[[2L * j]])
+      path <- take(rows, outer(seq_len(size), rungs, row_of))
+      describe_search(path, origin, j, settings)
+    })
+  )
+}
+
+#' Where on a path each answer's conclusion first changes, if it does
+#' @param signs The `conclusion_signs()`, with a column for each rung.
+#' @return A list of vectors: the `answer`, the rungs `inner` and `outer` on
+#'   either side of the change, and the signs `from` and `to`.
+#' @noRd
+first_changes <- function(path, signs) {
+  changed <- signs[, path, drop = FALSE] != signs[, 1L]
+  answer <- which(rowSums(changed) > 0L)
+  step <- max.col(changed, "first")[answer]
+  from <- signs[answer, 1L]
+  # An interval cannot pass from one side of zero to the other but through it.
+  to <- signs[cbind(answer, path[step])] * (from == 0L)
+  list(
+    answer = answer, inner = path[step - 1L], outer = path[step], from = from,
+    to = to
+  )
+}
+
+#' The roots of several functions, by the Anderson-Bjorck rule of false position
+#'
+#' All are refined together, so that a round costs one call of the estimator,
+#' and a smooth function takes about four rounds.
+#' @param fun A function of some values, and of `which` functions they are for.
+#' @param near,far The ends between which each function changes sign, and
+#'   `f_near` and `f_far` its values there. `far` may be infinite.
+#' @return The roots. Where a function gave NA, the value at which it did.
+#' @noRd
+roots_between <- function(fun, near, f_near, far, f_far) {
+  for (round in seq_len(50L)) {
+    secant <- near - f_near * ((far - near) / (f_far - f_near))
+    trial <- ifelse(is.finite(far), secant, 4 * near)
+    open <- which(is.finite(f_near) & abs(trial - near) > 1e-9 * abs(trial))
+    if (length(open) == 0L) {
+      return(near)
+    }
+    found <- fun(trial[open], open)
+    ratio <- found / f_near[open]
+    # An end that is kept counts for less, so that the next trial moves towards
+    # it.
+    shrunk <- f_far[open] * ifelse(ratio < 1, 1 - ratio, 0.5)
+    far[open] <- ifelse(ratio < 0, near[open], far[open])
+    f_far[open] <- ifelse(ratio < 0, f_near[open], shrunk)
+    near[open] <- trial[open]
+    f_near[open] <- found
+  }
+  ifelse(is.infinite(far), far, near)
+}
+
+#' @param found The result's rows at the `tips`, which are `first_changes()`.
+#' @noRd
+tipping_table <- function(found, tips, settings) {
+  own <- function(parameter) {
+    grid <- grid_of(found, parameter, settings$groups)
+    grid[cbind(seq_along(tips$moving), tips$moving)]
+  }
+  term <- list(term = found$term)
+  change <- lapply(tips[c("from", "to")], conclusion_words)
+  where <- list(
+    group = c(settings$groups, NA_character_)[tips$moving], delta = own("delta")
+  )
+  if (settings$parameter == "delta") {
+    rest <- found[intersect(c("caution", "assume"), names(found))]
+    table <- c(term, where, change, rest)
+    return(list2DF(take(table, order(tips$answer, tips$moving))))
+  }
+  gamma <- own("gamma")
+  list2DF(c(
+    term, list(gamma = gamma, odds.ratio = odds_ratio(gamma, settings$unit)),
+    change, list(rejected = rep(NA, length(gamma))), where, found["caution"]
   ))
 }
 
-#' @param path One term's rows, from gamma = 0 outward on one side.
-#' @param row_at A function of gamma that gives such a row, as a list.
-#' @return The row at which the conclusion first changes, with `from` and `to`,
-#'   or `NULL`.
+#' @param path The result's rows from one end of the search in the group at the
+#'   position `moving` to the other.
 #' @noRd
-first_change <- function(path, row_at) {
-  signs <- conclusion_signs(path)
-  from <- signs[[1L]]
-  first <- match(TRUE, signs != from)
-  if (is.na(first)) {
-    return(NULL)
+describe_search <- function(path, origin, moving, settings) {
+  ends <- function(parameter) {
+    column <- group_columns(parameter, settings$groups)[[moving]]
+    path[[column]][c(1L, length(path$term))]
   }
-  # An interval cannot pass from one side of zero to the other but through it.
-  to <- if (from == 0L) signs[[first]] else 0L
-  towards <- from + to
-  limit <- if (towards > 0L) "conf.low" else "conf.high"
-  ends <- first - if (path$gamma[[first]] > 0) 1:0 else 0:1
-  root <- crossings(
-    function(gamma) towards * row_at(gamma)[[limit]], path$gamma[ends],
-    towards * path[[limit]][ends], 0
-  )
-  # A limit that is exactly 0 at one end has already arrived.
-  if (length(root) == 0L) {
-    root <- path$gamma[ends][path[[limit]][ends] == 0][[1L]]
-  }
-  c(
-    row_at(root),
-    from = conclusion_words[[from + 2L]], to = conclusion_words[[to + 2L]]
+  # A shift that leaves an estimate alone may still widen its interval.
+  change <- abs(path$estimate - origin$estimate) +
+    abs(path$std.error - origin$std.error)
+  moved <- change > 1e-7 * path$std.error
+  list(
+    gamma = ends("gamma"), delta = ends("delta"),
+    moves = unique(path$term[moved])
   )
 }

@@ -79,7 +79,7 @@ mar_example2 <- function(n = 1000, xi = c(-1, 1, 0.5, 0), beta = c(0.85, 0),
 }
 
 check_coefficients <- function(value, name, size) {
-  if (!is.numeric(value) || length(value) != size || !all(is.finite(value))) {
+  if (!is_parameters(value) || length(value) != size) {
     abort("argument", "`", name, "` must be ", size, " finite numbers.")
   }
 }

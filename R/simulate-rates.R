@@ -106,11 +106,6 @@ simulation_columns <- c(
   "test", "rate", "std.error", "replicates", "failed", "warned", "note"
 )
 
-has_distinct_names <- function(value) {
-  given <- names(value)
-  length(unique(given[!is.na(given) & nzchar(given)])) == length(value)
-}
-
 check_tests <- function(tests) {
   if (!is.list(tests) || length(tests) == 0L || !has_distinct_names(tests) ||
         !all(vapply(tests, is.function, NA))) {
@@ -202,5 +197,6 @@ warn_of_failures <- function(result) {
 #' @rdname tidy.mcar_little_test
 #' @export
 tidy.mar_simulation <- function(x, ...) {
+  check_unused(..., .generic = "tidy")
   list2DF(unclass(x)[names(x)], nrow(x))
 }

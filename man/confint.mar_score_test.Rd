@@ -3,11 +3,14 @@
 \name{confint.mar_score_test}
 \alias{confint.mar_score_test}
 \alias{print.mar_confint}
+\alias{tidy.mar_confint}
 \title{Confidence set for the dependence of missingness on the outcome}
 \usage{
 \method{confint}{mar_score_test}(object, parm = "gamma", level = 0.95, ...)
 
 \method{print}{mar_confint}(x, digits = max(3L, getOption("digits") - 3L), ...)
+
+\method{tidy}{mar_confint}(x, ..., conf.int = TRUE, conf.level = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
@@ -16,45 +19,52 @@
 
 \item{level}{A number between 0 and 1: the confidence level.}
 
-\item{...}{Must be empty for \code{confint()}, and is unused by \code{print()}.}
+\item{...}{Must be empty.}
 
 \item{x}{A result of this method.}
 
 \item{digits}{A whole number: the significant digits to show.}
+
+\item{conf.int, conf.level}{As in other \code{tidy()} methods. The limits are
+always given, and \code{conf.level} can only be the set's own.}
 }
 \value{
 A numeric matrix of class \code{mar_confint}, with the columns \code{lower} and
 \code{upper}, and a row for each piece of the set, from left to right. An empty
-set has no rows. The attribute \code{searched} is the range of the search. The
-print and \code{tidy()} carry those of the test's cautions that bear on the set.
+set has no rows. The attribute \code{searched} is the range of the search. After
+a flexible test, the attribute \code{estimate} is the estimate, or \code{NA} if the
+statistic is nowhere zero. The print and \code{tidy()} carry those of the test's
+cautions that bear on the set.
+
+\code{tidy()} has a row for each piece, with \code{term}, \code{conf.low}, \code{conf.high},
+\code{conf.level}, \code{searched.low}, \code{searched.high}, \code{caution} and, after a
+flexible test, \code{estimate}.
 }
 \description{
-Finds the values of \eqn{\gamma}{gamma} that the data do not reject, where
+Finds the values of \eqn{\gamma}{gamma} that the test does not reject, where
 \eqn{\gamma}{gamma} is the log odds ratio of being recorded for one unit of
-the outcome. The set may be unbounded, in pieces or empty, and is reported as
-it is. It is this package's extension of the paper, and needs the logit link.
+the outcome. After a flexible test it also estimates \eqn{\gamma}{gamma}. The
+set is two-sided whatever the test's \code{alternative}, respects weights,
+clusters and survey designs, and needs the logit link. \code{vignette("method")}
+gives its coverage.
 }
 \details{
-For each trial \eqn{\gamma}{gamma}, the recorded rows get the
-inverse-probability weights that it implies, both models are fitted again
-with them, and the score is formed with a sandwich variance that respects
-weights, clusters and survey designs. At \eqn{\gamma = 0}{gamma = 0} the
-score is the test's own, but the variance estimate is not, so in a borderline
-case the set and the p-value can disagree. The set is two-sided whatever the
-test's \code{alternative}, and it assumes all that S2 assumes, even for a
-flexible test.
+After a \strong{flexible test}, each trial \eqn{\gamma}{gamma} weights the
+recorded rows by \eqn{\exp(-\gamma y)}{exp(-gamma y)}, and the test is
+repeated. The set holds 0 just when the two-sided test does not reject. The
+estimate is the \eqn{\gamma}{gamma} at which the statistic is zero.
 
-No point estimate is given: the obvious one, a step from
-\eqn{\gamma = 0}{gamma = 0}, is biased. \code{vignette("method")} gives the
-coverage of the set in simulations, which falls for a large
-\eqn{\gamma}{gamma}.
+After \strong{S1 or S2}, both models are fitted again with the inverse-probability
+weights of each trial \eqn{\gamma}{gamma}, and both must be right. The
+variance estimate is not the test's, so in a borderline case the set and the
+p-value can disagree.
 }
 \section{Sets that are not an interval}{
 
-The search goes as far as a log odds ratio of 8 for a standard deviation of
-the outcome about its regression on the propensity terms, or until a fit
-fails. It tries up to 49 values and refines between them, so it can miss a
-narrow piece.
+The search goes as far as a log odds ratio of 8 for a residual standard
+deviation of the outcome, or until a fit fails. After a flexible test it
+stops where the weighted recorded rows are worth fewer than ten. It can miss
+a narrow piece.
 \itemize{
 \item \strong{Unbounded.} An infinite limit means that the last value searched was not
 rejected. The data cannot rule out even an extreme dependence.
@@ -71,7 +81,7 @@ set.seed(1)
 study <- data.frame(age = rnorm(500), baseline = rnorm(500))
 y <- study$age + study$baseline + rnorm(500)
 study$y <- ifelse(runif(500) < plogis(1 + 0.5 * y), y, NA)
-confint(mar_score_test(y ~ age + baseline, study, propensity = ~age))
+confint(mar_score_test(y ~ age + baseline, study, ~age, method = "flexible"))
 }
 \seealso{
 \code{\link[=mar_sensitivity]{mar_sensitivity()}} for what these values would do to an estimate.

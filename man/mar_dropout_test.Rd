@@ -25,38 +25,22 @@ mar_dropout_test(
 )
 }
 \arguments{
-\item{formula}{A two-sided formula: the outcome, and the baseline terms that
-predict it. Leave out the visit, as every term has its own coefficient at
-each one. \code{.} stands for all columns but the outcome, ID and visit.}
+\item{formula}{A \code{\link[=mar_trial]{mar_trial()}}, or a two-sided formula from which to make
+one. After a trial, the second argument is \code{propensity}, and \code{data}, \code{id},
+\code{visit}, \code{family}, \code{weights}, \code{cluster} and \code{subset} are refused.}
 
-\item{data}{A data frame with a row for each patient and visit.}
-
-\item{id, visit}{The variables that identify the patient and the planned
-visit: each a bare name in \code{data}, or a one-sided formula.}
+\item{data, id, visit, family, weights, cluster, subset}{As in \code{\link[=mar_trial]{mar_trial()}}.}
 
 \item{propensity}{A one-sided formula: the terms on which dropout may depend
 under MAR, such as \code{~ arm + previous(y)}. It has no default.}
 
 \item{method}{\code{"flexible"}, \code{"S2"} or \code{"S1"}.}
 
-\item{family}{The outcome's family, as in \code{\link[=mar_score_test]{mar_score_test()}} but not a
-\code{\link[=mar_family]{mar_family()}}.}
-
 \item{link}{The link of the propensity model: \code{"logit"}, \code{"probit"} or
 \code{"cloglog"}.}
 
 \item{alternative}{\code{"two.sided"}, \code{"less"} or \code{"greater"}: the sign of
 \eqn{\gamma}{gamma} under the alternative.}
-
-\item{weights}{Numeric sampling weights, looked up in \code{data}, with one value
-for all the rows of a patient.}
-
-\item{cluster}{The variable that identifies independent groups of patients,
-as in a cluster-randomised trial: a bare name in \code{data} or a one-sided
-formula. The visits of one patient need no clustering.}
-
-\item{subset}{A logical or numeric index of the rows to use, looked up in
-\code{data}. A visit that it leaves out for only some patients counts as missed.}
 
 \item{na.action}{A function that handles missing covariates, such as
 \code{\link[=na.omit]{na.omit()}} or \code{\link[=na.fail]{na.fail()}}. It never sees the outcome.}
@@ -92,7 +76,8 @@ the calling environment. It can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 \description{
 Tests whether the chance of leaving a study with repeated visits depends on
 the outcome that would have been recorded next, given what was recorded
-before. It takes long data, with a row for each patient and visit.
+before. It takes a \code{\link[=mar_trial]{mar_trial()}}, as in
+\code{mar_dropout_test(trial, propensity)}, or the data and formula of one.
 }
 \details{
 A patient is at risk at a visit if all the earlier ones were recorded. The
@@ -115,8 +100,8 @@ that model is wrong.
 \section{What the test assumes}{
 
 Whatever predicts the outcome and is left out of \code{propensity} must have no
-effect of its own on dropout. With only \code{previous(y)} there, that includes
-the earlier outcomes. \strong{Dropout that follows a recorded change is MAR, yet
+direct effect on dropout. With only \code{previous(y)} there, that includes the
+earlier outcomes. \strong{Dropout that follows a recorded change is MAR, yet
 looks like missing not at random (MNAR) to such a test.} So every result
 also has the test with \code{previous(y)} and \code{earlier(y)} added to \code{propensity},
 and a rejection that this does not confirm carries the caution \code{change}. The
@@ -126,8 +111,8 @@ baseline, make that change the outcome or a term of \code{propensity}.
 
 A trial of the usual size gives the test little power, so a large p-value is
 no support for MAR. Make the sensitivity analysis the main result, and give
-the test beside it. \code{vignette("dropout")} shows both, and has the test's size
-and power on real series.
+the test beside it. \code{vignette("dropout")} shows both, and
+\code{vignette("method")} has the test's size and power.
 }
 
 \section{Earlier visits in a formula}{
@@ -143,46 +128,40 @@ one.
 can be used inside other terms, as in \code{I(previous(y) - previous(y, 2))}. At
 the visits before it exists, such a term has no effect. These two are
 notation and not functions, so your own functions of the same names play no
-part.
+part. In wide data, the outcome is named as \code{\link[=mar_trial]{mar_trial()}} says, and another
+measurement is written as in \code{previous(cbind(x1, x2, x3))}.
 
 Any other variable must have one value for each patient, and an expression in
 such variables is evaluated on one row for each. \code{propensity} may also use
-the visit, as in \code{factor(week) * previous(y)}.
+the visit, as in \code{factor(week) * previous(y)}, or any column that has one
+value for each visit.
 }
 
-\section{Data as trials keep them}{
+\section{Who is at risk}{
 
 \itemize{
-\item A missed visit may be an \code{NA} or have no row, and rows may be in any order.
-A baseline variable need be given in only one of a patient's rows.
-\item Visits are the planned ones. They may be numbers, a factor with its levels
-in order, or text that differs only in a number, such as "Week 2" and
-"Week 10", perhaps after "Baseline". Text with no such order is refused,
-and so are dates or study days that differ between patients.
 \item Only a patient's first missed visit enters the test, whether or not they
 come back, since who will return is not known at the time. Such gaps are
-counted in the print, with a warning if most patients come back. A
-sensitivity analysis takes them as MAR.
-\item A visit that is not yet due counts as missed, so in a running trial keep to
-the visits that everyone could have had.
+counted in the print, with a warning if most patients come back.
 \item Patients who miss the first visit are never at risk. They are counted, and
 kept for a sensitivity analysis.
 \item A visit at which nobody leaves adds nothing. Nor does one whose models
 cannot be fitted for lack of patients, which gets a warning.
-\item A repeated visit, a missing ID, or a baseline variable that changes within
-a patient is an error that names the patient.
-\item Patients with an incomplete baseline variable are dropped, with a warning.
-So is a single visit at risk whose \code{previous(x)} is missing.
+\item A level in which nobody stays at some visit, such as a small site, gets a
+caution. Its patients are predicted as if \code{formula} lacked that factor. If
+the factor is in \code{propensity}, they add nothing at that visit. With a
+binary outcome, merge small sites: many of them raise the false alarms.
+\item A patient who lacks a baseline variable of \code{propensity} is dropped with a
+warning, unless the trial fills such values in. So is a single visit at
+risk whose \code{previous(x)} is missing.
 }
-
-The rules of \code{\link[=mar_score_test]{mar_score_test()}} for classes, codes and text hold here too.
 }
 
 \examples{
-test <- mar_dropout_test(
-  change ~ therapy + baseline, antidepressant, id = patient, visit = week,
-  propensity = ~ therapy + previous(change)
+trial <- mar_trial(
+  change ~ baseline, antidepressant, patient, week, arm = therapy
 )
+test <- mar_dropout_test(trial, ~ therapy + previous(change))
 test
 test$visits
 }

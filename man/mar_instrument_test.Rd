@@ -28,7 +28,7 @@ of freedom, \code{parameter}, and the instrument's F statistic, \code{instrument
 \link[=tidy.mar_instrument_test]{tidy()} gives it as a data frame.
 }
 \description{
-An instrument predicts the outcome, but has no effect of its own on whether
+An instrument predicts the outcome, but has no direct effect on whether
 the outcome is recorded, given the outcome and the covariates. If it is
 nonetheless related to missingness given the covariates alone, the link must
 run through the outcome, which is then not missing at random (MAR). The data
@@ -89,6 +89,6 @@ Breunig, C. \doi{10.1080/07350015.2017.1302879}
 Duan, R. et al. \doi{10.48550/arXiv.2003.11181}
 }
 \seealso{
-\code{\link[=mar_score_test]{mar_score_test()}}, which needs no instrument, and
-\code{vignette("published")} for the size and power of all these tests.
+\code{\link[=mar_score_test]{mar_score_test()}}, whose left-out variable is such an instrument,
+and \code{vignette("published")} for the size and power of all these tests.
 }

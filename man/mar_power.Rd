@@ -45,41 +45,29 @@ Give two of \code{gamma}, \code{n} and \code{power}, and get the third. If you g
 }
 \section{By deletion}{
 
-The pilot's recorded rows, weighted by the inverse of their fitted chance,
-stand for the population. Outcomes are deleted from it by the fitted
-propensity model with the trial \code{gamma} added, and with the intercept set to
-keep the share missing. The test is fitted once to that population, which
-gives the mean and variance of its statistic. No random numbers are drawn. A
-pilot of over 20,000 recorded rows is thinned to that many.
+All the pilot's recorded rows, weighted by the inverse of their fitted
+chance, stand for the population. Outcomes are deleted from it by the fitted
+propensity model with \code{gamma} added, keeping the share missing, and the test
+is fitted once to the result. No random numbers are drawn. Under a design, a
+larger \code{n} means more clusters, in the pilot's mix.
 
-The power of a skewed outcome differs between the signs of \code{gamma}, and need
-not rise all the way. A detectable \code{gamma} is the nearest to 0 that has the
-power, on each side. It is infinite, and the note says so, if none up to a
-log odds ratio of 8 per standard deviation does. If the mean model does not
-fit the pilot, S1 and S2 reject too often even at \code{gamma = 0}, and the note
-says that too.
+The power can differ between the signs of \code{gamma}, and need not rise all the
+way. A detectable \code{gamma} is the nearest to 0 on each side, and is infinite
+if a log odds ratio of 8 per standard deviation is not enough.
 }
 
 \section{Local}{
 
-This is Theorem 3 of Wang, Lu and Liu. In a study of \eqn{n} rows, after a
-pilot of \eqn{n_0}{n0} whose score has variance \eqn{V}, the statistic is
-about normal with variance 1 and mean
-\deqn{\gamma \sqrt{n / n_0}\, \delta / \sqrt{V}.}{gamma sqrt(n / n0) delta /
-sqrt(V).}
-For S1, \eqn{\delta = V}{delta = V}. For S2, \eqn{\delta}{delta} also depends
-on how the outcome's variance differs from the working one. When the pilot
-is too small to estimate that, the working variance is assumed, and the note
-says so. The formula is exact only in the limit of small \code{gamma} and large
-\code{n}, and can be far out for a large \code{gamma} or a skewed outcome.
+This is Theorem 3 of Wang, Lu and Liu, in which the mean of the statistic is
+proportional to \eqn{\gamma \sqrt{n}}{gamma sqrt(n)}. It can be far too
+hopeful for a large \code{gamma}, a skewed outcome or clusters.
 }
 
-\section{Designs and accuracy}{
+\section{Accuracy}{
 
-Under weights, clusters or a survey design, the variance has the pilot's
-design effect, and a larger \code{n} means more clusters of the same kind. The
-degrees of freedom grow in proportion. Both methods inherit the sampling
-error of the pilot. \code{vignette("method")} compares them with simulated power.
+Both methods take the pilot at its word. If the left-out variables predict
+the outcome weakly, or the clusters are few, another pilot could give a very
+different answer. \code{vignette("method")} compares them with simulated power.
 }
 
 \examples{

@@ -24,10 +24,13 @@ mar_score_test(
 }
 \arguments{
 \item{formula}{A two-sided formula: the outcome model. \code{NA} in the outcome is
-the missingness.}
+the missingness. Or a fit of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[MASS:glm.nb]{MASS::glm.nb()}} or
+\code{\link[survey:svyglm]{survey::svyglm()}}, which gives its formula, family, offset, subset and
+design. Its weights are taken as sampling weights, with a warning.}
 
 \item{data}{A data frame, or a design from the survey package. Variables that
-it lacks are taken from the formula's environment.}
+it lacks are taken from the formula's environment. For a fit, the default
+is the data of its call, which must be unchanged.}
 
 \item{propensity}{A one-sided formula: the terms on which missingness may
 depend under MAR. \code{NULL} takes an intercept and the terms of \code{formula}, or
@@ -96,99 +99,72 @@ the calling environment. It can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{
 Tests whether the chance that an outcome is recorded depends on the outcome's
-own value, given the covariates. It needs two ordinary fits, and no
-instrument.
+own value, given the covariates. Give it a formula or a fitted model, and in
+\code{propensity} the terms on which missingness may depend.
 }
 \details{
 With \eqn{d = 1} if the outcome \eqn{y} is recorded, the propensity model is
 \deqn{P(d = 1 \mid x, y) = F(x'\beta + \gamma y).}{P(d = 1 | x, y) =
 F(x'beta + gamma y).}
 Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. The statistic is the
-score for \eqn{\gamma}{gamma} over its standard error, at the fits of the
-propensity model and the outcome model under MAR. It is standard normal in
-large samples if MAR holds and both models are right. A positive value says
-that larger outcomes are more often recorded. To test for dependence on a
-function of the outcome, put that function on the left of \code{formula}.
+score for \eqn{\gamma}{gamma} over its standard error, and a positive value
+says that larger outcomes are more often recorded. A large p-value is no
+proof of MAR: \code{summary()} shows what the test could have detected, and
+\code{\link[=mar_sensitivity]{mar_sensitivity()}} what a departure would change.
 }
-\section{Which test, and what it assumes}{
+\section{Leave a variable out}{
 
-No data can tell MAR from missing not at random without assumptions. The one
-that gives a test its power is that some variable of \code{formula} has no effect
-of its own on missingness, and so can be left out of \code{propensity}. Choose it
-from what you know of the study. Then:
+Choose a variable of \code{formula} that predicts the outcome but has no direct
+effect on missingness, and leave it out of \code{propensity}. That is an
+\emph{exclusion restriction}, and the variable is an \emph{instrument} for nonresponse,
+or shadow variable. (A Heckman model's instrument is the reverse: it predicts
+missingness and not the outcome.) The data cannot check the choice, and a
+direct effect of the variable looks like missing not at random.
+
+The paper's S1 and S2 need no such variable in theory. Without one they rest
+on the shapes of the two models alone: they have little power, and a curve
+that a model lacks makes them reject. A test that can be trusted on real data
+needs one.
 \itemize{
-\item \code{"flexible"} assumes only that, and that the chance of being recorded is a
-smooth function of the propensity variables. We recommend it.
-\item \code{"S2"}, the default, also assumes that the propensity model and the model
-of the mean are right. It has more power, but on real data they are never
-quite right, and it rejects a true MAR too often.
-\item \code{"S1"} also assumes the outcome's whole distribution, and takes every
-parameter by maximum likelihood.
+\item \code{"flexible"}, which we recommend, assumes only the exclusion restriction
+and a chance of being recorded that curves, products and steps can follow.
+An error in the outcome model costs it only power.
+With \code{x} in \code{propensity}, \code{I(x^2)} does not count as left out.
+\item \code{"S2"}, the default, also assumes that the models of the propensity and the
+mean are right. It has more power, but on real data it rejects a true MAR
+too often.
+\item \code{"S1"} also assumes the outcome's whole distribution.
 }
 
-If nothing is left out, as by default, there is no flexible test, and S1 and
-S2 rest on the shape of the mean alone. They then have little power, a curve
-that the model lacks makes them reject, and a rejection comes with a warning:
-see \link{mar_cautions}.
-
-A large p-value is no proof of MAR. \code{summary()} shows what a result rests on
-and what it could have detected.
-}
-
-\section{The flexible test}{
-
-It adds to the propensity model a natural spline in the ranks of each of its
-numeric variables, the products of pairs of its variables, and any term of
-\code{formula} that depends on those variables alone. It asks whether the part of
-the predicted outcome that all these leave unexplained still predicts
-missingness. The outcome model only chooses that direction, so an error in it
-costs power and not size. A \emph{variable} is what the data hold: with \code{x} in
-\code{propensity}, \code{I(x^2)} is not left out. The test is this package's, and
-\code{vignette("method")} defines it.
+\code{vignette("method")} defines the tests, and gives their size and power.
 }
 
 \section{Weights, clusters and survey designs}{
 
-The weights enter both fits and the score. The variance is then the design's
-variance of the total of the rows' contributions, for S1 and S2 alike. With a
-survey design it comes from \code{\link[survey:svytotal]{survey::svytotal()}}. The p-value is from the t
-distribution on the design's degrees of freedom, or on one less than the
-number of clusters. Rows of weight zero are left out. With unequal weights, a
-sample of about 100 rows rejects too often: \code{vignette("method")} gives the
-rates.
+The variance is the design's, and the p-value is from the t distribution on
+its degrees of freedom, or on one less than the number of clusters. With
+unequal weights, a sample of about 100 rows rejects too often. \code{subset} is a
+domain, and the result keeps the survey options that it was made under.
 
 A finite-population correction is left out, since who is recorded is a matter
-of chance even in a census. The variance is that of first-stage clusters
-drawn with replacement within strata, with any calibration, and the same goes
-for pps designs and the first of two phases. It is used by every method of
-the result, so standard errors can exceed those of \code{\link[survey:svyglm]{survey::svyglm()}}. The
-correction is also taken out of jackknife weights, and roughly out of the
-bootstrap weights of \code{\link[survey:as.svrepdesign]{survey::as.svrepdesign()}}. \strong{In other replicate weights
-it cannot be seen}, and if it is large the test rejects too often.
-
-\code{subset} is a domain, as in \code{\link[survey:subset.survey.design]{survey::subset.survey.design()}}. The result
-keeps the options of the survey package that it was made under, such as
-\code{survey.lonely.psu}. Designs that are imputed, held in a database, crossed,
-or of several frames or more than two phases are refused.
+of chance even in a census. So standard errors can exceed those of
+\code{\link[survey:svyglm]{survey::svyglm()}}. A correction in replicate weights is taken out too, with
+a warning if that can be done only roughly. One of under 10\%, or among very
+few clusters, may go unseen.
 }
 
 \section{Data as they come}{
 
 \itemize{
-\item An expression sees your columns as it would in \code{\link[=lm]{lm()}}, with their classes
-and labels, and on all rows whatever \code{subset} is. Its value is converted by
-its class's own method, so a lubridate period is a number of seconds.
-\item \code{NA} and \code{NaN} in the outcome are missing, and so are SPSS user-missing
-codes. A transformation that turns a recorded value into one is an error.
-\item A number that repeats far outside the rest, such as -99, gets a warning, as
-do levels that are blank or differ only by spaces or case.
+\item Expressions see your columns as they would in \code{\link[=lm]{lm()}}. But a haven column
+with a label for every value is a factor, unless you use \code{as.numeric()}.
+\item \code{NA}, \code{NaN} and SPSS user-missing codes are missing. A transformation that
+turns a recorded outcome into one is an error.
+\item A number that may be a code, such as -99, gets a warning. So do levels such
+as \code{""} or \code{"n/a"}, and those that differ only by spaces or case.
 \item Rows with an incomplete covariate, weight or cluster leave all models
-alike, with a warning. A blank name of a cluster is missing.
-\item A haven column with a label for every value is a factor; use \code{as.numeric()}
-to take its codes as numbers. A two-level outcome is 1 at its second level.
-\item Collinear and constant columns are dropped, and get the coefficient \code{NA}.
-\item If nothing is missing in some level of the propensity model, the result is
-the limit as that level's probability goes to 1, with a warning.
+alike, with a warning. Collinear columns get the coefficient \code{NA}.
+\item A two-level outcome is 1 at its second level.
 }
 
 Errors and warnings have the classes \code{marscore_error} and \code{marscore_warning},

@@ -24,7 +24,7 @@ make the groups. A group is tested as a \code{subset} would be.}
 A data frame of class \code{mar_screen}, with a row for each outcome in
 each group, and the columns \code{outcome}, the variables of \code{by}, \code{n},
 \code{n_missing}, \code{statistic}, \code{p.value}, \code{p.adjusted}, \code{note} (\code{NA} if there is
-nothing to say) and \code{caution}, which is as in \code{\link[generics:tidy]{tidy()}} of the single test:
+nothing to say) and \code{caution}, which is as in \code{\link[=tidy]{tidy()}} of the single test:
 see \link{mar_cautions}.
 }
 \description{

@@ -2,170 +2,80 @@
 % Please edit documentation in R/sensitivity-analysis.R
 \name{mar_sensitivity}
 \alias{mar_sensitivity}
-\alias{mar_sensitivity.mar_score_test}
-\title{How estimates move if the outcome is missing not at random}
+\title{How far the missing values could change a conclusion}
 \usage{
 mar_sensitivity(object, ...)
-
-\method{mar_sensitivity}{mar_score_test}(
-  object,
-  gamma = NULL,
-  target = ~1,
-  level = 0.95,
-  data = NULL,
-  by = NULL,
-  ...
-)
 }
 \arguments{
-\item{object}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
+\item{object}{A fit, a \code{\link[=mar_trial]{mar_trial()}} or a test.}
 
-\item{...}{Passed to the method, in which it must be empty.}
-
-\item{gamma}{Numbers: log odds ratios of being recorded, for one unit of the
-outcome. A positive one says that the missing outcomes are lower than they
-would be under missing at random. \code{NULL} takes round values up to an odds
-ratio of about 5 per standard deviation of the outcome, or 20 between the
-values of a binary one, in both directions. With \code{by} it may be a data
-frame with a row for each combination, and a column for each group that is
-named \verb{<level>} or \verb{gamma_<level>}.}
-
-\item{target}{A one-sided formula: the terms of a linear regression of the
-outcome. \code{~1} is its mean.}
-
-\item{level}{A number between 0 and 1: the level of the intervals and of the
-confidence set.}
-
-\item{data}{\code{NULL}, or the data frame or survey design that the test was run
-on, for variables of \code{target} and \code{by} that the test did not keep.}
-
-\item{by}{\code{NULL}, or a one-sided formula of one variable with at most 20
-values, such as \code{~arm}: the groups that have their own \eqn{\gamma}{gamma}.}
+\item{...}{The arguments of its method.}
 }
 \value{
-A data frame of class \code{mar_sensitivity}, with a row for each \code{gamma}
-and \code{term}, and the columns \code{estimate}, \code{std.error}, \code{conf.low},
-\code{conf.high}, \code{effective_n}, \code{delta} and \code{caution} (\code{""} if there is none).
-\code{effective_n} is the number of equally weighted rows that the weighted
-recorded rows are worth, ignoring clusters.
-Collinear terms are left out. It has the attributes
-\describe{
-\item{\code{tipping}}{A data frame with a row for each tipping point: the
-\code{term}, \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, the conclusions
-\code{from} and \code{to} (\code{"positive"}, \code{"negative"} or \code{"inconclusive"}),
-whether that \code{gamma} is \code{rejected} by the test (\code{NA} if that is not
-known), the \code{group} that moves (\code{NA} without \code{by}), its \code{delta}, and the
-\code{caution} there.}
-\item{\code{confidence_set}}{The \link[=confint.mar_score_test]{confint()} of the
-test, or \code{NULL} if that failed. Pieces that lie wholly beyond the range
-of \code{gamma} are not sought. Unlike the estimates, it rests on all the
-assumptions of S2, even for a flexible test. It is for one
-\eqn{\gamma}{gamma} in all rows, so with \code{by} there is none.}
-}
+A data frame of class \code{mar_sensitivity}, with a row for each
+combination of values and each \code{term}. Beside those it has the columns
+\code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and
+\code{\link[=mar_cautions]{caution}} (\code{""} if there is none), and by \code{delta} a
+\code{p.value}.
+
+Its attribute \code{tipping} is a data frame with a row for each tipping point:
+the \code{term}, the \code{group} that is shifted (\code{NA} without groups), its \code{delta},
+the conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
+\code{"inconclusive"}), the \code{caution} there, and for a trial \code{assume}. By
+\code{gamma} it adds that \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, and
+whether the test \code{rejected} it (\code{NA} if that is not known).
 }
 \description{
-Estimates the outcome's mean, or a regression such as a treatment effect,
-under each of several assumed values of \eqn{\gamma}{gamma}, and finds the
-tipping points at which a conclusion changes. It is this package's extension
-of the paper, and needs the logit link. This page covers a single outcome.
-For dropout from repeated visits see \code{\link[=mar_sensitivity.mar_dropout_test]{mar_sensitivity.mar_dropout_test()}},
-whose groups, tipping points and result are as described here.
+Estimates an effect or a mean under missing at random (MAR) and under
+departures from it, and finds the tipping points at which the conclusion
+changes. Each kind of \code{object} has its own page:
+\itemize{
+\item \link[=mar_sensitivity.lm]{A fit} of \code{lm()}, \code{glm()} or \code{svyglm()}, in which the
+missing values are shifted by \code{delta}.
+\item \link[=mar_sensitivity.mar_trial]{A trial} with repeated visits, by \code{delta} and
+by reference-based imputation.
+\item \link[=mar_sensitivity.mar_score_test]{A test} of one outcome or
+\link[=mar_sensitivity.mar_dropout_test]{of dropout}, by \code{gamma}, the log odds
+ratio of being recorded.
+}
 }
 \details{
-At each \eqn{\gamma}{gamma} the chance of being recorded is taken to be
-\eqn{\mathrm{logit}^{-1}(x'\beta + \gamma y)}{plogis(x'beta + gamma y)}. Here
-\eqn{x} holds the columns of \emph{both} of the test's models, so no term is
-assumed to be without effect on missingness, and the data leave
-\eqn{\gamma}{gamma} free. \eqn{\beta}{beta} is chosen so that the recorded
-rows, weighted by the inverse of that chance, reproduce the whole sample's
-totals of \eqn{x}. The estimate is the least squares fit of the outcome on
-\code{target} with those weights.
-
-The fit is linear for every \code{family}: for a binary outcome it gives a
-proportion, or differences of proportions. Standard errors are from the
-sandwich, and allow for the fit of \eqn{\beta}{beta} and for weights,
-clusters and survey designs. \code{vignette("method")} gives the coverage of the
-intervals in simulations. They grow too short as \code{effective_n} falls.
-
-Two things are assumed. Without \code{by}, one \eqn{\gamma}{gamma} holds in all
-rows, which is kind to a difference between groups. And the terms of \code{target}
-affect missingness only if they are in one of the test's models or in \code{by}.
+Start from a fit or a trial: they need no test, and their answer is in the
+outcome's own units. Use \code{gamma} to set an estimate beside what a test found.
 }
-\section{The shift, delta}{
-
-\code{delta} is how far a \eqn{\gamma}{gamma} moves the mean of the missing
-outcomes from where missing at random (MAR) puts it, in the outcome's own
-units. Its sign is the opposite of that of \eqn{\gamma}{gamma}. It is an
-estimate: the intervals hold at a fixed \eqn{\gamma}{gamma}, and not at a
-fixed \code{delta}.
-}
-
 \section{Groups}{
 
-With \code{by = ~arm} each group has its own \eqn{\gamma}{gamma} and, for a single
-outcome, its own \eqn{\beta}{beta}. The columns \code{gamma} and \code{delta} become
-\verb{gamma_<level>} and \verb{delta_<level>}. \code{delta} is \code{NA} in a group with nothing
-missing.
-
-A vector \code{gamma} is crossed over two groups, and
-\link[=plot.mar_sensitivity]{plot()} draws the tipping-point map. With more groups,
-each takes the values in turn while the others stay at MAR. For other
-combinations give a data frame, such as
-\code{expand.grid(drug = -4:0 / 20, placebo = 0:4 / 20)}.
+Each arm of a trial, or group of \code{by}, has its own value, in the columns
+\verb{delta_<level>} or \verb{gamma_<level>}. One value for all hardly moves a
+difference between groups. A vector is crossed over two groups, which gives
+the \link[=plot.mar_sensitivity]{tipping-point map}. With more groups, each takes
+the values in turn. For other combinations give a data frame with a column
+for each group, such as \code{data.frame(placebo = 0, drug = 0:4)}.
 }
 
 \section{Tipping points}{
 
-The conclusion about a coefficient is whether its interval lies above zero,
-lies below it or includes it. A tipping point is the nearest
-\eqn{\gamma}{gamma}, on either side of 0 and within the range of \code{gamma}, at
-which the conclusion is no longer the one under MAR. It is sought in steps
-of about an eighth of each side's range or less, so a change that is undone
-within one is not seen. With \code{by}, one group's \eqn{\gamma}{gamma} moves
-while the others stay at 0. Smaller shifts may be enough when several move
-together, as the map shows.
-}
+A conclusion is whether a coefficient's interval lies above zero, below it or
+includes it. A tipping point is the nearest value, on either side of 0, at
+which that changes. One group is shifted at a time; smaller shifts may be
+enough when two move together, as the map shows.
 
-\section{Cautions}{
-
-The column \code{caution} marks estimates that rest on few data, and the print and
-the plot repeat it. Its thresholds are rules of thumb:
-\itemize{
-\item there are fewer than 20 clusters, or a group has fewer than 10 recorded
-outcomes;
-\item in some group, the weights with which the recorded rows stand for the
-missing ones are worth fewer than 10 equal weights.
-}
-
-At a large \eqn{\gamma}{gamma} an interval may be too short even without a
-caution. Dropout has \link[=mar_sensitivity.mar_dropout_test]{its own cautions}.
-}
-
-\section{Where the variables of \code{target} and \code{by} come from}{
-
-A term such as \code{I(age > median(age))} is computed on all rows of the data, as
-in the test's formulas. If the test kept all that it needs, that is used.
-Otherwise the variables come from \code{data} or, without that, from evaluating
-the test's own \code{data} argument again where \code{target} was written. Either way
-the outcome and covariates must be unchanged, or there is an error.
+The search goes beyond any grid: to a shift of 10 standard deviations, to
+infinity for a binary outcome, or as far as the estimates can be found. Its
+steps double, so a change that is undone within one is not seen. If there is
+no tipping point, the print says how far it went.
 }
 
 \examples{
-test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
-mar_sensitivity(test, gamma = c(-0.02, 0, 0.02))
+mar_sensitivity(lm(Ozone ~ Wind + Temp, airquality))
 
-# Is ozone higher from July on, whatever was lost?
-late <- mar_sensitivity(test, target = ~ I(Month >= 7))
-attr(late, "tipping")
-plot(late)
-
-# And if the early and the late months lost different days?
-air <- transform(airquality, season = ifelse(Month >= 7, "late", "early"))
-test <- mar_score_test(Ozone ~ Wind + Temp, air, propensity = ~Temp)
-apart <- mar_sensitivity(test, -4:4 / 50, target = ~season, by = ~season)
-apart
-plot(apart)
+trial <- mar_trial(change ~ baseline, antidepressant, id = patient,
+                   visit = week, arm = therapy)
+by_arm <- mar_sensitivity(trial)
+by_arm
+plot(by_arm)
+mar_sensitivity(trial, delta = 0, assume = c("MAR", "JR", "CR", "CIR"))
 }
 \seealso{
-\code{\link[=plot.mar_sensitivity]{plot.mar_sensitivity()}}
+\code{\link[=plot.mar_sensitivity]{plot.mar_sensitivity()}}, \code{\link[=mar_report]{mar_report()}}
 }

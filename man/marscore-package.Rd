@@ -6,23 +6,19 @@
 \alias{marscore-package}
 \title{marscore: Score Tests of Whether an Outcome is Missing at Random}
 \description{
-Tests whether an outcome is missing at random, or whether its missingness depends on its own value, with the score tests of Wang, Lu and Liu (2023), described in \doi{10.48550/arXiv.2105.12921}, and a flexible version that does not need the models' shapes to be right. Covers generalized linear, nonlinear and user-written outcome models, sampling weights, clusters, survey designs, and dropout from trials with repeated visits. Shows what a result rests on, its power, and the tipping point at which missing data would change a conclusion.
+Tests whether an outcome is missing at random, or whether its missingness depends on its own value, with the score tests of Wang, Lu and Liu (2023), described in \doi{10.48550/arXiv.2105.12921}, and a flexible version that does not need the models' shapes to be right. Covers generalized linear, nonlinear and user-written outcome models, sampling weights, clusters, survey designs, and dropout from trials with repeated visits. Finds the tipping point at which missing data would change the conclusion of a fitted model or a trial, by delta adjustment and reference-based imputation, and writes the result up.
 }
 \section{Where to start}{
 
-\enumerate{
-\item Find a variable that predicts the outcome and has no effect of its own on
-whether it is recorded.
-\item Call \code{\link[=mar_score_test]{mar_score_test()}} with that variable in \code{formula} but not in
-\code{propensity}, and with \code{method = "flexible"}. For a trial with repeated
-visits, call \code{\link[=mar_dropout_test]{mar_dropout_test()}}.
-\item Whatever the test says, see how far your estimate could move with
-\code{\link[=mar_sensitivity]{mar_sensitivity()}}.
-\item Write it up with \code{\link[=mar_report]{mar_report()}}.
+\itemize{
+\item \strong{How far could missing values change my result?} Give \code{\link[=mar_sensitivity]{mar_sensitivity()}}
+your fit, or a \code{\link[=mar_trial]{mar_trial()}}.
+\item \strong{Do the data speak against missing at random?} Call \code{\link[=mar_score_test]{mar_score_test()}}
+with \code{method = "flexible"}, or \code{\link[=mar_dropout_test]{mar_dropout_test()}}.
+\item \strong{What do I write?} Call \code{\link[=mar_report]{mar_report()}}.
 }
 
-\code{vignette("actg175")} and \code{vignette("dropout")} each take a trial through
-these steps.
+\code{vignette("actg175")} and \code{vignette("dropout")} each show all three.
 }
 
 \section{Glossary}{
@@ -37,29 +33,19 @@ too, as when patients stay away because they feel worse that day.}
 \item{Propensity}{The chance that the outcome is \emph{recorded}. The propensity
 model is its regression, usually logistic, on the terms on which
 missingness may depend under MAR.}
-\item{Outcome model}{The regression of the outcome on the terms of
-\code{formula}, fitted to the rows in which it is recorded.}
 \item{\eqn{\gamma}{gamma} (\code{gamma})}{The outcome's own coefficient in the
 propensity model: with the logit link, the log odds ratio of being
 recorded for one unit more of the outcome. Under MAR it is 0. If it is
 positive, larger outcomes are recorded more often, so the missing ones
 are \emph{lower} than MAR would make them. The statistic z has its sign.}
-\item{\eqn{\delta}{delta} (\code{delta})}{The same departure from MAR in the
-outcome's own units: how much higher the missing outcomes are, on
-average, than MAR would make them. Its sign is opposite to that of
-\eqn{\gamma}{gamma}.}
-\item{Left-out variable}{A variable of the outcome model that is not in the
-propensity model. Leaving it out assumes that it affects missingness only
-through the outcome. No data can verify that, and it is what gives a test
-its power. \code{I(x^2)} is not left out if \code{x} is in the propensity model.}
-\item{Instrument}{The usual name for a variable with those two properties:
-it predicts the outcome, and has no effect of its own on missingness. S1
-and S2 can be computed without one, but then rest on the shape of the
-mean. The flexible test and \code{\link[=mar_instrument_test]{mar_instrument_test()}} need one.}
-\item{S1, S2, the flexible test}{The three score tests. S1 assumes the
-propensity model and the outcome's distribution, and S2 the propensity
-model and the outcome's mean. The flexible test assumes a left-out
-variable, and the shape of neither model.}
+\item{\eqn{\delta}{delta} (\code{delta})}{How much higher the missing outcomes
+are than MAR would make them, in the outcome's units or on the scale of a
+model's link. Its sign is opposite to that of \eqn{\gamma}{gamma}.}
+\item{Exclusion restriction, instrument, left-out variable}{An instrument
+predicts the outcome, and affects missingness only through it. To assume
+that is an exclusion restriction, which no data can verify. You state it
+by putting the variable in \code{formula} and leaving it out of \code{propensity}.
+\code{I(x^2)} is not left out if \code{x} is in \code{propensity}.}
 \item{Tipping point}{The smallest departure from MAR at which a conclusion
 changes.}
 }

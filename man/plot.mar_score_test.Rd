@@ -45,10 +45,8 @@ with the point of 80\% marked.
 }
 
 The dashed line in the first two is the pattern that the test looks for,
-scaled to fit the data. A \code{\link[=mar_family]{mar_family()}} has none in the second. A part of
-the score that has no information gets a panel that says so. The flexible
-test has no outcome part, and its first panel has both residuals from its own
-basis.
+scaled to fit the data. A part of the score that has no information is not
+drawn, and the flexible test has no outcome part.
 }
 \examples{
 plot(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp))

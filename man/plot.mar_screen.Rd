@@ -8,7 +8,7 @@
 \usage{
 \method{plot}{mar_screen}(x, level = 0.05, ...)
 
-\method{print}{mar_screen}(x, ...)
+\method{print}{mar_screen}(x, ..., row.names = TRUE)
 
 \method{tidy}{mar_screen}(x, ...)
 }
@@ -19,6 +19,8 @@
 
 \item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, or arguments
 of \code{\link[=print.data.frame]{print.data.frame()}}.}
+
+\item{row.names}{A logical: whether to print the numbers of the rows.}
 }
 \value{
 \code{x}, invisibly. \code{tidy()} gives the table as a plain data frame.

@@ -6,59 +6,58 @@
 \alias{plot.mar_sensitivity}
 \title{Show a sensitivity analysis}
 \usage{
-\method{print}{mar_sensitivity}(x, digits = max(3L, getOption("digits") - 3L), ...)
+\method{print}{mar_sensitivity}(x, digits = max(3L, getOption("digits") - 3L), ..., row.names = FALSE)
 
-\method{tidy}{mar_sensitivity}(x, ...)
+\method{tidy}{mar_sensitivity}(x, ..., conf.int = TRUE, conf.level = NULL)
 
 \method{plot}{mar_sensitivity}(x, terms = NULL, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=mar_sensitivity]{mar_sensitivity()}}.}
 
-\item{digits}{A whole number: the significant digits to show.}
+\item{digits}{A whole number: about how many significant digits to show.}
 
 \item{...}{For \code{plot()}, graphical parameters of each panel, such as \code{main}
-or \code{ylim}. For \code{print()} of a single outcome without \code{by}, passed to the
-method for data frames.}
+or \code{ylim}. Otherwise, only what the generic's callers usually pass.}
+
+\item{row.names}{As for the print of a data frame.}
+
+\item{conf.int}{\code{TRUE} or \code{FALSE}: whether to give the limits.}
+
+\item{conf.level}{A number between 0 and 1: the level of those limits. \code{NULL}
+is that of the analysis.}
 
 \item{terms}{A character vector: the coefficients to draw. \code{NULL} takes those
-that compare the groups of \code{by} or, if there are none, all but the
-intercept unless it stands alone; as many as fit in nine panels.}
+that compare the groups or, if there are none, all but the intercept unless
+it stands alone; as many as fit in nine panels.}
 }
 \value{
-\code{x}, invisibly. \code{tidy()} gives the table as a plain data frame.
+\code{x}, invisibly. \code{tidy()} gives a plain data frame.
 }
 \description{
-\code{plot()} draws curves or, for two groups, the tipping-point map. \code{print()}
-shows the table and puts the tipping points in words. With \code{by}, or for
-dropout, it shows only the default \code{terms}, a few rows of a large grid, and
-no \code{effective_n}.
+\code{print()} gives the estimates with no shift, their tipping points, and what
+they rest on. \code{tidy()} gives every row. \code{plot()} draws whichever of these the
+grid allows:
+\itemize{
+\item \strong{The tipping-point map}, when two groups' shifts are crossed. Thin lines
+are contours of the estimate. In the shaded region its interval includes
+zero, and the thick line is the edge of that region. A coarse grid makes
+the lines rough.
+\item \strong{Curves} of the estimate and its limits, with a panel for each group that
+moves them. A tipping point is a dashed line. After a test of one outcome,
+without \code{by}, the values of \eqn{\gamma}{gamma} that it does not reject are
+shaded.
+\item \strong{An interval for each row}, as for several assumptions at \code{delta = 0}.
 }
-\section{Curves}{
-
-Each coefficient is drawn against \eqn{\gamma}{gamma}, between the limits of
-its interval. A tipping point is a dashed line, and the top axis gives
-\eqn{\gamma}{gamma} as an odds ratio. For a single outcome without \code{by}, the
-values of \eqn{\gamma}{gamma} that the test does not reject are shaded. With
-\code{by} there is a panel for each group that moves the coefficient, in which the
-others are at missing at random (MAR).
 }
-
-\section{The map}{
-
-It is drawn when two groups' gammas are crossed, and those of any others are
-fixed. The axes are the two shifts \code{delta}, with the gammas opposite them.
-Thin lines are contours of the estimate. At the thick line a limit of the
-interval is zero, and in the shaded region the interval includes zero. MAR is
-a dot. The lines are interpolated, so a coarse grid makes them rough.
-
-In both, a cross marks a row that has a \code{caution}.
+\details{
+A dot marks the estimate with no shift, and a cross a row with a \code{caution}
+of its own.
 }
-
 \examples{
-test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
-plot(mar_sensitivity(test))
-
-late <- ~ I(Month >= 7)
-plot(mar_sensitivity(test, -4:4 / 50, target = late, by = late))
+trial <- mar_trial(change ~ baseline, antidepressant, id = patient,
+                   visit = week, arm = therapy)
+plot(mar_sensitivity(trial))
+plot(mar_sensitivity(trial, data.frame(placebo = 0, drug = 0:5)))
+plot(mar_sensitivity(trial, delta = 0, assume = c("MAR", "JR", "CR")))
 }

@@ -11,25 +11,59 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// core_imputation
-Rcpp::List core_imputation(SEXP trial, SEXP control);
-RcppExport SEXP _marscore_core_imputation(SEXP trialSEXP, SEXP controlSEXP) {
+// core_binary_model
+Rcpp::List core_binary_model(SEXP problem);
+RcppExport SEXP _marscore_core_binary_model(SEXP problemSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type trial(trialSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_binary_model(problem));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_binary_fill
+SEXP core_binary_fill(SEXP problem, SEXP model, const Rcpp::LogicalVector& copies_reference);
+RcppExport SEXP _marscore_core_binary_fill(SEXP problemSEXP, SEXP modelSEXP, SEXP copies_referenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type copies_reference(copies_referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_binary_fill(problem, model, copies_reference));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_binary_analysis
+Rcpp::List core_binary_analysis(SEXP fill, SEXP delta);
+RcppExport SEXP _marscore_core_binary_analysis(SEXP fillSEXP, SEXP deltaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fill(fillSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type delta(deltaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_binary_analysis(fill, delta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_imputation
+Rcpp::List core_imputation(SEXP problem, SEXP covariance, SEXP control);
+RcppExport SEXP _marscore_core_imputation(SEXP problemSEXP, SEXP covarianceSEXP, SEXP controlSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
     Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_imputation(trial, control));
+    rcpp_result_gen = Rcpp::wrap(core_imputation(problem, covariance, control));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_jackknife
-Rcpp::List core_jackknife(SEXP imputation, const Rcpp::IntegerVector& units);
-RcppExport SEXP _marscore_core_jackknife(SEXP imputationSEXP, SEXP unitsSEXP) {
+Rcpp::List core_jackknife(SEXP handle, const Rcpp::IntegerVector& clusters);
+RcppExport SEXP _marscore_core_jackknife(SEXP handleSEXP, SEXP clustersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type imputation(imputationSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type units(unitsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_jackknife(imputation, units));
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type clusters(clustersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_jackknife(handle, clusters));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -45,6 +79,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_mean_score
+SEXP core_mean_score(SEXP problem);
+RcppExport SEXP _marscore_core_mean_score(SEXP problemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mean_score(problem));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_mean_score_at
+Rcpp::List core_mean_score_at(SEXP handle, SEXP deltas, SEXP start, bool with_residuals);
+RcppExport SEXP _marscore_core_mean_score_at(SEXP handleSEXP, SEXP deltasSEXP, SEXP startSEXP, SEXP with_residualsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type deltas(deltasSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_residuals(with_residualsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mean_score_at(handle, deltas, start, with_residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_score_test
 Rcpp::List core_score_test(SEXP problem);
 RcppExport SEXP _marscore_core_score_test(SEXP problemSEXP) {
@@ -52,6 +109,17 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
     rcpp_result_gen = Rcpp::wrap(core_score_test(problem));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_dropout_test
+Rcpp::List core_dropout_test(SEXP problem, const Rcpp::IntegerVector& counts);
+RcppExport SEXP _marscore_core_dropout_test(SEXP problemSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_dropout_test(problem, counts));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -116,14 +184,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_deletion_law
-Rcpp::NumericVector core_deletion_law(SEXP deletion, double gamma);
-RcppExport SEXP _marscore_core_deletion_law(SEXP deletionSEXP, SEXP gammaSEXP) {
+// core_deletion_moments
+Rcpp::NumericVector core_deletion_moments(SEXP deletion, double gamma);
+RcppExport SEXP _marscore_core_deletion_moments(SEXP deletionSEXP, SEXP gammaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type deletion(deletionSEXP);
     Rcpp::traits::input_parameter< double >::type gamma(gammaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_deletion_law(deletion, gamma));
+    rcpp_result_gen = Rcpp::wrap(core_deletion_moments(deletion, gamma));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -207,6 +275,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_ranks
+Rcpp::NumericVector core_ranks(const Rcpp::NumericVector& x);
+RcppExport SEXP _marscore_core_ranks(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ranks(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_gamma_test
 Rcpp::List core_gamma_test(SEXP fit);
 RcppExport SEXP _marscore_core_gamma_test(SEXP fitSEXP) {
@@ -256,17 +334,23 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_marscore_core_imputation", (DL_FUNC) &_marscore_core_imputation, 2},
+    {"_marscore_core_binary_model", (DL_FUNC) &_marscore_core_binary_model, 1},
+    {"_marscore_core_binary_fill", (DL_FUNC) &_marscore_core_binary_fill, 3},
+    {"_marscore_core_binary_analysis", (DL_FUNC) &_marscore_core_binary_analysis, 2},
+    {"_marscore_core_imputation", (DL_FUNC) &_marscore_core_imputation, 3},
     {"_marscore_core_jackknife", (DL_FUNC) &_marscore_core_jackknife, 2},
     {"_marscore_core_little_test", (DL_FUNC) &_marscore_core_little_test, 3},
+    {"_marscore_core_mean_score", (DL_FUNC) &_marscore_core_mean_score, 1},
+    {"_marscore_core_mean_score_at", (DL_FUNC) &_marscore_core_mean_score_at, 4},
     {"_marscore_core_score_test", (DL_FUNC) &_marscore_core_score_test, 1},
+    {"_marscore_core_dropout_test", (DL_FUNC) &_marscore_core_dropout_test, 2},
     {"_marscore_core_null_fit", (DL_FUNC) &_marscore_core_null_fit, 1},
     {"_marscore_core_flexible_rows", (DL_FUNC) &_marscore_core_flexible_rows, 1},
     {"_marscore_core_diagnose", (DL_FUNC) &_marscore_core_diagnose, 2},
     {"_marscore_core_excluded_columns", (DL_FUNC) &_marscore_core_excluded_columns, 1},
     {"_marscore_core_local_drift", (DL_FUNC) &_marscore_core_local_drift, 1},
     {"_marscore_core_deletion", (DL_FUNC) &_marscore_core_deletion, 1},
-    {"_marscore_core_deletion_law", (DL_FUNC) &_marscore_core_deletion_law, 2},
+    {"_marscore_core_deletion_moments", (DL_FUNC) &_marscore_core_deletion_moments, 2},
     {"_marscore_core_screen", (DL_FUNC) &_marscore_core_screen, 4},
     {"_marscore_core_profile", (DL_FUNC) &_marscore_core_profile, 1},
     {"_marscore_core_codes", (DL_FUNC) &_marscore_core_codes, 2},
@@ -274,6 +358,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_marscore_core_has_avx2", (DL_FUNC) &_marscore_core_has_avx2, 0},
     {"_marscore_core_basis", (DL_FUNC) &_marscore_core_basis, 5},
     {"_marscore_core_lie_outside", (DL_FUNC) &_marscore_core_lie_outside, 3},
+    {"_marscore_core_ranks", (DL_FUNC) &_marscore_core_ranks, 1},
     {"_marscore_core_gamma_test", (DL_FUNC) &_marscore_core_gamma_test, 1},
     {"_marscore_core_gamma_score", (DL_FUNC) &_marscore_core_gamma_score, 3},
     {"_marscore_core_weighted_regression", (DL_FUNC) &_marscore_core_weighted_regression, 5},

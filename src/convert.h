@@ -1,17 +1,20 @@
-// Views of R's objects as the core's types. R has checked them all: numbers are
-// doubles of the right length, and names are among those listed here.
+// What every binding uses: views of R's objects as the core's types, and the
+// way back. R has checked them all, so numbers are doubles of the right length
+// and names are among those in the core's tables.
 #ifndef MARSCORE_CONVERT_H_
 #define MARSCORE_CONVERT_H_
 
 #include <Rcpp.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <memory>
 #include <utility>
 
-#include "core/kernel_dispatch.h"
-#include "core/null_fit.h"
+#include "core/base/failure.h"
+#include "core/data/sample.h"
+#include "core/kernels/kernel_dispatch.h"
 
 namespace marscore {
 namespace {
@@ -72,15 +75,24 @@ inline Design as_design(SEXP x, SEXP offset, Index n) {
   return design;
 }
 
-inline Family as_family(SEXP family) {
-  return {named(field(family, "link"), kLinks),
-          named(field(family, "variance"), kVariances),
-          Rf_asReal(field(family, "size"))};
-}
-
 inline VectorXd as_vector(SEXP vector) {
   const Index length = Rf_xlength(vector);
   return Eigen::Map<const VectorXd>(doubles(vector, length), length);
+}
+
+inline MatrixXd as_matrix(SEXP matrix, Index n) {
+  const Index columns = Rf_ncols(matrix);
+  return Eigen::Map<const MatrixXd>(doubles(matrix, n * columns), n, columns);
+}
+
+// The group of each of n rows. R numbers the groups from 1, and the core from
+// 0.
+inline Eigen::VectorXi as_groups(const Rcpp::IntegerVector& groups, Index n) {
+  if (groups.size() != n || n == 0 ||
+      *std::min_element(groups.begin(), groups.end()) < 1) {
+    Rcpp::stop("marscore's core was given malformed groups.");
+  }
+  return Eigen::Map<const Eigen::ArrayXi>(groups.begin(), n) - 1;
 }
 
 // NaN becomes NA, which is how R marks a dropped coefficient.
@@ -90,14 +102,6 @@ inline Rcpp::NumericVector as_r_vector(const VectorXd& vector) {
       vector.data(), vector.data() + vector.size(), result.begin(),
       [](double value) { return std::isnan(value) ? NA_REAL : value; });
   return result;
-}
-
-inline RowFunction as_row_function(SEXP function) {
-  if (Rf_isNull(function)) return {};
-  return [call = Rcpp::Function(function)](const VectorXd& parameters) {
-    const Rcpp::NumericVector values = call(as_r_vector(parameters));
-    return as_vector(values);
-  };
 }
 
 inline Rcpp::NumericMatrix as_r_matrix(const MatrixXd& matrix) {
@@ -112,84 +116,27 @@ inline Rcpp::LogicalVector as_r_logical(
   return result;
 }
 
-// `terms` is the list that R/model-flexible.R describes, or NULL.
-inline std::shared_ptr<const FlexibleTerms> as_flexible_terms(
-    SEXP terms, Index n, const Control& control) {
-  if (Rf_isNull(terms)) return nullptr;
-  const auto columns = [&](const char* name) {
-    return as_design(field(terms, name), R_NilValue, n).columns;
-  };
-  auto flexible = std::make_shared<FlexibleTerms>(
-      FlexibleTerms{columns("columns"), {}, columns("left_out")});
-  Ranker ranker(n, control);
-  for (const double* values : columns("numbers")) {
-    ranker.add(values, false, flexible->variables);
-  }
-  for (const double* codes : columns("factors")) {
-    ranker.add(codes, true, flexible->variables);
-  }
-  return flexible;
+// The fields of a Failure, for R to word. Positions count from 1, and 0 is
+// none.
+inline Rcpp::List as_r_failure(const Failure& failure) {
+  const auto position = [](Index i) { return static_cast<int>(i + 1); };
+  return Rcpp::List::create(
+      Rcpp::Named("status") = name_of(failure.status, kStatuses),
+      Rcpp::Named("stage") = name_of(failure.stage, kStages),
+      Rcpp::Named("direction") = as_r_vector(failure.direction),
+      Rcpp::Named("column") = position(failure.column),
+      Rcpp::Named("other_column") = position(failure.other_column),
+      Rcpp::Named("left_out") = position(failure.left_out));
 }
 
-// `problem` is the list that R/fit-problem.R describes, with n rows.
-inline TestSpecification as_specification(SEXP problem, Index n,
-                                          const Control& control) {
-  TestSpecification test;
-  test.method = named(field(problem, "method"), kMethods);
-  test.link = named(field(problem, "link"), kPropensityLinks);
-  test.flexible = as_flexible_terms(field(problem, "flexible"), n, control);
-  test.propensity = as_design(field(problem, "propensity_x"),
-                              field(problem, "propensity_offset"), n);
-  OutcomeSpecification& outcome = test.outcome;
-  outcome.design = as_design(field(problem, "outcome_x"),
-                             field(problem, "outcome_offset"), n);
-  outcome.family = as_family(field(problem, "family"));
-  outcome.dispersion = Rf_asReal(field(field(problem, "family"), "dispersion"));
-  if (SEXP x = field(problem, "dispersion_x"); !Rf_isNull(x)) {
-    outcome.log_variance = as_design(x, field(problem, "dispersion_offset"), n);
-  }
-  if (SEXP start = field(problem, "start"); !Rf_isNull(start)) {
-    outcome.start = as_vector(start);
-    outcome.mean = as_row_function(field(problem, "mean"));
-    outcome.log_density = as_row_function(field(problem, "log_density"));
-  }
-  return test;
-}
-
-// `y` stands in for the problem's own outcome.
-inline Study as_study(SEXP problem, const double* y, Index n) {
-  const Control control = as_control(field(problem, "control"));
-  Study study{as_specification(problem, n, control),
-              {n, y, doubles(field(problem, "weights"), n)},
-              {},
-              control};
-  if (SEXP function = field(problem, "covariance"); !Rf_isNull(function)) {
-    study.design = [call = Rcpp::Function(function)](const MatrixXd& terms) {
-      const Rcpp::NumericVector found = call(as_r_matrix(terms));
-      const Index size = terms.cols();
-      return MatrixXd(
-          Eigen::Map<const MatrixXd>(doubles(found, size * size), size, size));
-    };
-  }
-  return study;
-}
-
-inline Study as_study(SEXP problem) {
-  SEXP y = field(problem, "y");
-  return as_study(problem, doubles(y, Rf_xlength(y)), Rf_xlength(y));
-}
-
-// Runs `work`, which gives a list. If it fails, the list has instead the
-// `status`, `stage` and `direction` of the Failure, for R to word.
+// Gives the list that `work` gives, or that of its Failure. Only the latter has
+// a `status`.
 template <typename Work>
 Rcpp::List with_status(Work work) {
   try {
     return work();
   } catch (const Failure& failure) {
-    return Rcpp::List::create(
-        Rcpp::Named("status") = name_of(failure.status),
-        Rcpp::Named("stage") = name_of(failure.stage),
-        Rcpp::Named("direction") = as_r_vector(failure.direction));
+    return as_r_failure(failure);
   }
 }
 

@@ -1,83 +1,94 @@
-// R's entry points to conditional mean imputation and its jackknife.
+// R's entry points to conditional mean imputation, and to the jackknife of any
+// analysis of a trial.
 #include <Rcpp.h>
 
 #include "convert.h"
-#include "core/imputation.h"
+#include "core/sensitivity/imputation.h"
 
 namespace {
 
 using marscore::field;
-using marscore::Imputation;
 using marscore::Index;
+using marscore::Jackknife;
 using Rcpp::Named;
 
-Eigen::MatrixXd as_columns(SEXP matrix, Index n) {
-  const Index columns = Rf_ncols(matrix);
-  return Eigen::Map<const Eigen::MatrixXd>(
-      marscore::doubles(matrix, n * columns), n, columns);
+// `problem` is a list with the fields of a Trial.
+marscore::Trial as_trial(SEXP problem, Index n) {
+  const auto columns = [&](const char* name) {
+    return marscore::as_matrix(field(problem, name), n);
+  };
+  const auto codes = [&](const char* name) {
+    return marscore::as_groups(field(problem, name), n);
+  };
+  const auto penalty = [&](const char* name, const char* design) {
+    return marscore::as_matrix(field(problem, name),
+                               Rf_ncols(field(problem, design)));
+  };
+  return {columns("outcomes"),
+          columns("x"),
+          columns("x_reference"),
+          columns("target"),
+          columns("added"),
+          columns("weights"),
+          codes("group"),
+          codes("reason"),
+          penalty("x_penalty", "x"),
+          penalty("target_penalty", "target")};
 }
 
-// R numbers from 1, and the core from 0.
-Eigen::VectorXi as_codes(const Rcpp::IntegerVector& codes, Index n) {
-  if (codes.size() != n || n == 0 ||
-      *std::min_element(codes.begin(), codes.end()) < 1) {
-    Rcpp::stop("marscore's core was given malformed groups.");
+// `names` has a row for each reason, and a column for each scenario.
+std::vector<marscore::Scenario> as_scenarios(
+    const Rcpp::CharacterMatrix& names) {
+  std::vector<marscore::Scenario> scenarios(names.ncol());
+  for (R_xlen_t i = 0; i < names.size(); ++i) {
+    scenarios[i / names.nrow()].push_back(
+        marscore::named(STRING_ELT(names, i), marscore::kAssumptions));
   }
-  return Eigen::Map<const Eigen::ArrayXi>(codes.begin(), n) - 1;
-}
-
-// As with_status(). A `visit`, `other` or `unit` of 0 is none.
-template <typename Work>
-Rcpp::List with_visit_status(Work work) {
-  try {
-    return work();
-  } catch (const marscore::VisitFailure& failure) {
-    return Rcpp::List::create(
-        Named("status") = marscore::name_of(failure.status),
-        Named("visit") = static_cast<int>(failure.visit + 1),
-        Named("other") = static_cast<int>(failure.other + 1),
-        Named("unit") = static_cast<int>(failure.unit + 1));
-  }
+  return scenarios;
 }
 
 }  // namespace
 
-// `trial` is a list with the fields of a Trial.
+// `problem` is the `core` that R/sensitivity-imputation.R describes.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_imputation(SEXP trial, SEXP control) {
-  const Index n = Rf_xlength(field(trial, "weights"));
-  const auto columns = [&](const char* name) {
-    return as_columns(field(trial, name), n);
-  };
-  return with_visit_status([&] {
-    const Rcpp::RObject handle = marscore::new_handle<Imputation>(
-        R_NilValue,
-        marscore::Trial{columns("outcomes"), columns("x"), columns("target"),
-                        columns("added"), columns("weights"),
-                        as_codes(field(trial, "group"), n),
-                        as_codes(field(trial, "unit"), n)},
-        marscore::as_control(control));
-    const Imputation& fit = marscore::held<Imputation>(handle);
+Rcpp::List core_imputation(SEXP problem, SEXP covariance, SEXP control) {
+  const Index n = Rf_xlength(field(problem, "weights"));
+  const marscore::ImputationPlan plan{
+      Rf_asInteger(field(problem, "visit")) - 1,
+      marscore::named(covariance, marscore::kCovariances),
+      as_scenarios(field(problem, "assumptions")),
+      marscore::named(field(problem, "shift"), marscore::kShifts),
+      Rf_asLogical(field(problem, "anchored")) == TRUE};
+  return marscore::with_status([&] {
+    const auto imputation = std::make_shared<const marscore::Imputation>(
+        as_trial(problem, n), plan, marscore::as_control(control));
+    const Rcpp::RObject handle = marscore::new_handle<Jackknife>(
+        R_NilValue, imputation,
+        marscore::as_groups(field(problem, "cluster"), n));
     return Rcpp::List::create(
         Named("handle") = handle,
-        Named("estimate") = marscore::as_r_matrix(fit.estimate()),
-        Named("mean_shifts") = marscore::as_r_vector(fit.mean_shifts()));
+        Named("estimate") =
+            marscore::as_r_matrix(marscore::held<Jackknife>(handle).estimate()),
+        Named("mean_shifts") =
+            marscore::as_r_vector(imputation->mean_shifts()));
   });
 }
 
-// How the estimate changes without each of some units: a column for each.
+// How the estimates change without each of some clusters: a column for each.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_jackknife(SEXP imputation, const Rcpp::IntegerVector& units) {
-  const Imputation& fit = marscore::held<Imputation>(imputation);
-  const Eigen::VectorXi left_out = as_codes(units, units.size());
-  if (left_out.maxCoeff() >= fit.units()) {
+Rcpp::List core_jackknife(SEXP handle, const Rcpp::IntegerVector& clusters) {
+  const Jackknife& jackknife = marscore::held<Jackknife>(handle);
+  const Eigen::VectorXi left_out =
+      marscore::as_groups(clusters, clusters.size());
+  if (left_out.maxCoeff() >= jackknife.clusters()) {
     Rcpp::stop("marscore's core was given malformed groups.");
   }
-  return with_visit_status([&] {
-    Eigen::MatrixXd changes(fit.estimate().size(), left_out.size());
+  return marscore::with_status([&] {
+    Eigen::MatrixXd changes(jackknife.estimate().size(), left_out.size());
     for (Index j = 0; j < left_out.size(); ++j) {
-      Rcpp::checkUserInterrupt();
-      const Eigen::MatrixXd change = fit.without(left_out[j]) - fit.estimate();
+      // A stage that is slow polls for itself.
+      if (j % 64 == 0) Rcpp::checkUserInterrupt();
+      const Eigen::MatrixXd change = jackknife.change_without(left_out[j]);
       std::copy_n(change.data(), change.size(), changes.col(j).data());
     }
     return Rcpp::List::create(Named("changes") =

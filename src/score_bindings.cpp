@@ -1,14 +1,16 @@
-// R's entry points to the score test, its null fit and its diagnosis.
+// R's entry points to the score test of one outcome or of dropout, its null fit
+// and its diagnosis.
 #include <Rcpp.h>
 
 #include <utility>
 #include <vector>
 
-#include "convert.h"
-#include "core/clusters.h"
-#include "core/codes.h"
-#include "core/diagnosis.h"
-#include "core/score_test.h"
+#include "convert_problem.h"
+#include "core/data/codes.h"
+#include "core/infer/diagnosis.h"
+#include "core/infer/visit_diagnosis.h"
+#include "core/linalg/clusters.h"
+#include "core/test/score_test.h"
 
 namespace {
 
@@ -25,17 +27,17 @@ Rcpp::NumericVector both(double first, double second) {
 
 Rcpp::List pack(const marscore::NullModels& models) {
   const marscore::Score& score = models.score;
-  const marscore::Predictor& propensity = models.propensity.predictor;
   const marscore::OutcomeModel& outcome = models.outcome;
   Rcpp::List packed = Rcpp::List::create(
       Named("scores") = both(score.propensity.score, score.outcome.score),
       Named("variances") =
           both(score.propensity.variance, score.outcome.variance),
       Named("propensity_coefficients") =
-          as_r_vector(propensity.basis.on_design(propensity.coefficients)),
+          as_r_vector(models.propensity.design_coefficients()),
       Named("outcome_coefficients") = as_r_vector(outcome.coefficients),
       Named("dispersion") = score.dispersion,
-      Named("at_boundary") = outcome.at_boundary);
+      Named("at_boundary") = outcome.at_boundary,
+      Named("is_perfect") = score.is_perfect);
   if (outcome.family.variance == &marscore::kNegativeBinomialVariance) {
     packed.push_back(outcome.family.size, "size");
   }
@@ -60,6 +62,36 @@ Rcpp::NumericVector pack(const marscore::Diagnosis& diagnosis) {
   return packed;
 }
 
+Rcpp::List pack(const marscore::DiagnosedVisits& test) {
+  const marscore::PooledScore& pooled = test.pooled;
+  const marscore::VisitFigures& figures = test.figures;
+  Rcpp::CharacterVector idle;
+  Rcpp::List outcome;
+  Rcpp::List propensity;
+  for (const marscore::VisitScore& visit : pooled.visits) {
+    idle.push_back(visit.idle ? name_of(*visit.idle, marscore::kStatuses) : "");
+    outcome.push_back(as_r_vector(visit.outcome_coefficients));
+    propensity.push_back(as_r_vector(visit.propensity_coefficients));
+  }
+  return Rcpp::List::create(
+      Named("idle") = idle, Named("scores") = as_r_vector(pooled.scores),
+      Named("variance") = pooled.variance,
+      Named("information") = pooled.information,
+      Named("terms") = as_r_vector(pooled.terms), Named("outcome") = outcome,
+      Named("propensity") = propensity,
+      Named("at_limit") = as_r_logical(pooled.at_limit),
+      Named("at_boundary") = pooled.at_boundary,
+      Named("is_perfect") = pooled.is_perfect,
+      Named("left_out") = as_r_logical(pooled.left_out),
+      Named("figures") = Rcpp::List::create(
+          Named("propensity_share") = figures.propensity_share,
+          Named("has_excluded") = figures.has_excluded ? 1.0 : 0.0,
+          Named("agreement") = figures.agreement.statistic,
+          Named("agreement_df") = static_cast<double>(figures.agreement.df),
+          Named("rao_scott") = figures.agreement.is_rao_scott ? 1.0 : 0.0,
+          Named("reduced") = figures.reduced));
+}
+
 marscore::DiagnosisRequest as_request(SEXP request) {
   return {Rf_asReal(marscore::field(request, "strong_gamma")),
           Rf_asReal(marscore::field(request, "check_beyond"))};
@@ -78,6 +110,8 @@ Rcpp::List core_score_test(SEXP problem) {
   Eigen::MatrixXd storage(is_flexible ? n : 0, 3);
   marscore::RowOutput rows;
   if (is_flexible) {
+    marscore::prefer_large_pages(storage.data(),
+                                 storage.size() * sizeof(double));
     rows.weight = &storage(0, 0);
     rows.deviation = &storage(0, 1);
     rows.r = &storage(0, 2);
@@ -102,6 +136,15 @@ Rcpp::List core_score_test(SEXP problem) {
     if (reduced) packed.push_back(true, "reduced");
     return packed;
   });
+}
+
+// The test of dropout: the fields of a PooledScore, and its `figures`. The rows
+// of `problem` are in order of visit, and `counts` has each visit's number.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_dropout_test(SEXP problem, const Rcpp::IntegerVector& counts) {
+  const marscore::VisitStudy trial = marscore::as_visit_study(problem, counts);
+  return marscore::with_status(
+      [&] { return pack(marscore::test_visits(trial)); });
 }
 
 // A NullFit: its `handle`, its `rows`, and what R reads of it.
@@ -176,9 +219,11 @@ SEXP core_deletion(SEXP fit) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_deletion_law(SEXP deletion, double gamma) {
-  const auto [shift, spread] = held<marscore::Deletion>(deletion).at(gamma);
-  return both(shift, spread);
+Rcpp::NumericVector core_deletion_moments(SEXP deletion, double gamma) {
+  const auto law = held<marscore::Deletion>(deletion).at(gamma);
+  return Rcpp::NumericVector::create(
+      Named("shift") = law.shift, Named("spread") = law.spread,
+      Named("skewness") = law.skewness, Named("kurtosis") = law.kurtosis);
 }
 
 // The statistic and the diagnosis for some columns of `y`, counted from 1, as
@@ -190,10 +235,8 @@ Rcpp::NumericMatrix core_screen(SEXP problem, const Rcpp::NumericMatrix& y,
                                 SEXP request) {
   const Index n = y.nrow();
   marscore::Study study = marscore::as_study(problem, nullptr, n);
-  marscore::NullRows rows;
-  Eigen::MatrixXd storage(n, marscore::NullRows::kCount);
-  Index used = 0;
-  for (const auto& slot : rows.slots()) *slot.value = &storage(0, used++);
+  Eigen::MatrixXd storage;
+  const marscore::NullRows rows = marscore::NullRows::in(storage, n);
   Rcpp::NumericVector fields = pack(marscore::Diagnosis());
   fields.push_front(0, "z");
   Rcpp::NumericMatrix found(static_cast<int>(columns.size()),
@@ -206,7 +249,7 @@ Rcpp::NumericMatrix core_screen(SEXP problem, const Rcpp::NumericMatrix& y,
     try {
       const NullFit fit(study, rows);
       if (fit.models.propensity.limit_offset ||
-          fit.models.outcome.at_boundary) {
+          fit.models.outcome.at_boundary || fit.models.score.is_perfect) {
         continue;
       }
       const marscore::Tally tally = fit.tally();

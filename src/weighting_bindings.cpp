@@ -1,11 +1,15 @@
-// R's entry points to weighted projections, and to the weights of a trial
-// gamma.
+// R's entry points to ranks, to weighted projections, and to the weights of a
+// trial gamma.
 #include <Rcpp.h>
 
+#include <variant>
+
 #include "convert.h"
-#include "core/gamma_test.h"
-#include "core/projection.h"
-#include "core/sensitivity.h"
+#include "core/data/ranks.h"
+#include "core/infer/flexible_gamma_test.h"
+#include "core/infer/gamma_test.h"
+#include "core/linalg/projection.h"
+#include "core/sensitivity/weighted_regression.h"
 
 namespace {
 
@@ -16,6 +20,22 @@ using marscore::held;
 using marscore::Index;
 using marscore::NullFit;
 using Rcpp::Named;
+
+using AnyGammaTest =
+    std::variant<marscore::GammaTest, marscore::FlexibleGammaTest>;
+
+template <typename Test>
+Rcpp::List new_gamma_test(SEXP fit) {
+  const NullFit& on = held<NullFit>(fit);
+  const Rcpp::RObject handle =
+      marscore::new_handle<AnyGammaTest>(fit, std::in_place_type<Test>, on);
+  const Test& test = std::get<Test>(held<AnyGammaTest>(handle));
+  // A log odds ratio of 8 for a standard deviation is as far as is of any use.
+  const double limit = 8 / test.spread();
+  return Rcpp::List::create(Named("handle") = handle,
+                            Named("reach") = Rcpp::NumericVector::create(
+                                -test.reach(-limit), test.reach(limit)));
+}
 
 }  // namespace
 
@@ -75,14 +95,25 @@ Rcpp::LogicalVector core_lie_outside(SEXP fit, SEXP columns, SEXP x) {
                             on.n, on.rows.k, control));
 }
 
+// The ranks that rank() gives to `x`, which holds no NA, but with the ties that
+// rounding has split joined again.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_ranks(const Rcpp::NumericVector& x) {
+  marscore::SortedColumn sorted;
+  sorted.sort(x.begin(), x.size());
+  Rcpp::NumericVector ranks(x.size());
+  sorted.write_ranks(ranks.begin());
+  return ranks + 0.5;
+}
+
+// The test of any gamma that extends a NullFit's test of zero: its `handle`,
+// and its `reach`, which is how far below and above zero it is worth trying.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_gamma_test(SEXP fit) {
   return marscore::with_status([&] {
-    const Rcpp::RObject test =
-        marscore::new_handle<marscore::GammaTest>(fit, held<NullFit>(fit));
-    return Rcpp::List::create(
-        Named("handle") = test,
-        Named("spread") = held<marscore::GammaTest>(test).spread());
+    return held<NullFit>(fit).is_flexible()
+               ? new_gamma_test<marscore::FlexibleGammaTest>(fit)
+               : new_gamma_test<marscore::GammaTest>(fit);
   });
 }
 
@@ -90,8 +121,10 @@ Rcpp::List core_gamma_test(SEXP fit) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_gamma_score(SEXP test, double gamma, bool rough) {
   using marscore::Reweighting;
-  const marscore::Tally tally = held<marscore::GammaTest>(test).at(
-      gamma, rough ? Reweighting::kRough : Reweighting::kPrecise);
+  const double tolerance = rough ? Reweighting::kRough : Reweighting::kPrecise;
+  const marscore::Tally tally =
+      std::visit([&](auto& either) { return either.at(gamma, tolerance); },
+                 held<AnyGammaTest>(test));
   return Rcpp::NumericVector::create(tally.score, tally.variance);
 }
 

@@ -2,11 +2,20 @@
 # change of wording shows in review.
 expect_wording <- function(condition) {
   if (identical(Sys.getenv("NOT_CRAN"), "true") && !is.null(condition)) {
-    # What the future package reports holds process numbers.
-    words <- sub("reported: .*", "reported: ...", conditionMessage(condition))
+    words <- own_words(conditionMessage(condition))
     testthat::expect_snapshot_output(cat(words))
   }
   invisible(condition)
+}
+
+# What a message quotes from R or another package may change with its version.
+own_words <- function(message) {
+  quotes <- c(
+    "(reported: |compute the variance: ).*",
+    "(model formula \\(|stopped \\()[^)]*", "(Cannot evaluate `[^`]*`: )[^.]*"
+  )
+  for (quote in quotes) message <- sub(quote, "\\1...", message)
+  message
 }
 
 expect_marscore_error <- function(code, kind, pattern = NULL) {
@@ -23,7 +32,7 @@ expect_marscore_warning <- function(code, kind, pattern = NULL) {
 
 # A report, less the version of the package, under a snapshot.
 expect_report <- function(...) {
-  words <- sub(" The analysis used the R package.*", "", mar_report(...))
+  words <- sub("marscore [0-9.]+", "marscore.", mar_report(...))
   testthat::expect_snapshot_output(writeLines(strwrap(words, 80)))
 }
 

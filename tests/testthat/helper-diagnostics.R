@@ -131,3 +131,75 @@ normal_density <- function() {
     function(y, x) c(log_sd = 0, stats::lm.fit(x, y)$coefficients)
   )
 }
+
+# The two-sided power by deletion with `n` rows, under weights `k` and clusters,
+# for a linear mean and a logit link. With `variables` (those of the propensity
+# model) it is the flexible test's. The moments of a cluster's total come from
+# multiplying out the generating functions of its rows.
+reference_design_power <- function(gamma, y, z, x, k, cluster = seq_along(y),
+                                   n = length(y), variables = NULL) {
+  k <- k / mean(k)
+  seen <- !is.na(y)
+  basis <- if (is.null(variables)) {
+    x
+  } else {
+    reference_basis(x, variables, min(table(seen)))
+  }
+  pilot <- reference_rows(y, z, x, k)
+  noise <- if (is.null(variables)) {
+    k * (pilot$d - pilot$p) * pilot$r
+  } else {
+    reference_flexible(y, pilot$mu, x, variables, k = k)$term
+  }
+  effect <-
+    drop(reference_covariance(noise, cluster)) / sum((noise - mean(noise))^2)
+
+  stands_for <- (1 / pilot$p / mean(k * pilot$d / pilot$p))[seen]
+  chance_at <- function(c) {
+    stats::plogis(c + stats::qlogis(pilot$p[seen]) + gamma * y[seen])
+  }
+  chance <- chance_at(stats::uniroot(function(c) {
+    sum(k[seen] * stands_for * chance_at(c)) - sum(k[seen])
+  }, c(-50, 50), tol = 1e-12)$root)
+  rows <- rep(which(seen), 2)
+  split <- c(chance, 1 - chance)
+  weight <- k[rows] * stands_for * split
+  at <- reference_rows(c(y[seen], NA * y[seen]), z[rows, ], x[rows, ], weight)
+  residual <- function(v) stats::lm.wfit(basis[rows, ], v, weight * at$w)$resid
+  psi <- k[rows] * at$w * residual((at$d - at$p) / at$w) * residual(at$mu)
+  if (is.null(variables)) psi <- psi + k[rows] * at$q * at$e
+
+  moments <- matrix(0, length(y), 4)
+  moments[seen, ] <- rowsum(stands_for * split * outer(psi, 1:4, `^`), rows)
+  u <- moments[, 1]
+  variance <-
+    drop(reference_covariance(u, cluster)) + effect * sum(moments[, 2] - u^2)
+
+  # The noise about u is that of rows that go missing in groups of `effect`.
+  series <- function(a, b) {
+    vapply(1:5, function(j) sum(a[1:j] * b[j:1]), 0)
+  }
+  totals <- vapply(split(seq_along(y), cluster), function(members) {
+    shifted <- function(by) by^(0:4) / factorial(0:4)
+    total <- shifted(sum(u[members]) - sum(u) / length(unique(cluster)))
+    for (i in members) {
+      central <- series(c(1, moments[i, ]) / factorial(0:4), shifted(-u[[i]]))
+      central[[5]] <- central[[5]] - central[[3]]^2 / 2 * (1 - 1 / effect)
+      total <- series(total, central * effect^c(0, 0:3))
+    }
+    total * factorial(0:4)
+  }, numeric(5))
+  count <- ncol(totals) * n / length(y)
+  central <- rowMeans(totals)
+  skewness <- central[[4]] / central[[3]]^1.5 / sqrt(count)
+  kurtosis <- max((central[[5]] / central[[3]]^2 - 3) / count, skewness^2)
+  df <- if (missing(cluster)) Inf else (ncol(totals) - 1) * n / length(y)
+  shift <- sum(u) / sqrt(variance) * sqrt(n / length(y))
+  critical <- stats::qt(0.975, df)
+  h <- min(abs(shift), critical)
+  spread <- sqrt(1 - c(h, -h) * skewness + h^2 * kurtosis / 4)
+  sum(stats::pt(
+    (critical - h * kurtosis / 8) / spread, df, c(shift, -shift) / spread,
+    lower.tail = FALSE
+  ))
+}

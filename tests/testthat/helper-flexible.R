@@ -24,16 +24,68 @@ reference_basis <- function(x, variables, m, products = TRUE,
   x
 }
 
-# `mu` is the fitted mean. Gives the statistic, and each row's `psi` and `term`.
+# Each row's leaf in the tree. `responses` has the deviations, and then k w r.
+reference_leaves <- function(variables, responses) {
+  n <- nrow(responses)
+  bins <- lapply(variables, function(v) {
+    if (!is.numeric(v) || length(unique(v)) <= 2) {
+      return(factor(v))
+    }
+    trunc((2 * rank(v) - 1 - n) * (min(n, 512) / n))
+  })
+  # Whether each of some rows is below the best cut, or NULL if none will do.
+  best_cut <- function(rows, response) {
+    u <- response[rows] - mean(response[rows])
+    best <- list(gain = 2 * log(n) / n * sum(response^2))
+    for (bin in lapply(bins, `[`, rows)) {
+      key <- if (is.factor(bin)) stats::ave(u, bin) else bin
+      below <- cumsum(tabulate(match(key, sort(unique(key)))))
+      above <- length(u) - below
+      gains <- cumsum(rowsum(u, key))^2 * (1 / below + 1 / above)
+      gains[below < 20 | above < 20] <- 0
+      if (max(gains) > best$gain) {
+        cut <- sort(unique(key))[which.max(gains)]
+        best <- list(gain = max(gains), is_below = key <= cut)
+      }
+    }
+    best$is_below
+  }
+  grow <- function(rows, leaf) {
+    is_below <- if (leaf < 2^12) best_cut(rows, responses[, 1])
+    if (is.null(is_below) && leaf < 2^12 && n >= 5000) {
+      is_below <- best_cut(rows, responses[, 2])
+    }
+    leaves <- rep(leaf, length(rows))
+    if (!is.null(is_below)) {
+      leaves[is_below] <- grow(rows[is_below], 2 * leaf)
+      leaves[!is_below] <- grow(rows[!is_below], 2 * leaf + 1)
+    }
+    leaves
+  }
+  grow(seq_len(n), 1)
+}
+
+# `mu` is the fitted mean, and `gamma` the value that is tested. Gives the
+# statistic, and each row's `psi`, `term` and leaf.
 reference_flexible <- function(y, mu, x, variables, own = NULL, link = "logit",
-                               k = rep(1, length(y)), ...) {
-  d <- as.numeric(!is.na(y))
+                               k = rep(1, length(y)), gamma = 0, ...) {
+  seen <- !is.na(y)
+  d <- as.numeric(seen)
   chance <- stats::quasibinomial(link)
   eta <- precise_glm(x, d, chance, k)$linear.predictors
   p <- chance$linkinv(eta)
   f <- chance$mu.eta(eta)
-  root <- sqrt(k * f^2 / (p * (1 - p)))
-  basis <- reference_basis(cbind(x, own), variables, min(table(d)), ...)
+  weight <- k * f^2 / (p * (1 - p))
+  leaves <- reference_leaves(variables, weight * cbind(
+    (d - p) / f, stats::lm.wfit(x, mu, weight)$residuals
+  ))
+  basis <- cbind(
+    reference_basis(cbind(x, own), variables, min(table(d)), ...),
+    outer(leaves, unique(leaves), `==`)
+  )
+  e <- stats::lm.wfit(x[seen, , drop = FALSE], y[seen], k[seen])$residuals
+  tilt <- exp(-gamma * e) / stats::weighted.mean(exp(-gamma * e), k[seen])
+  root <- sqrt(weight * replace(rep(1, length(y)), seen, tilt))
   fit <- qr(root * basis, tol = 1e-9)
   leverage <- rowSums(qr.Q(fit)[, seq_len(fit$rank), drop = FALSE]^2)
   deviation <- qr.resid(fit, root * (d - p) / f)
@@ -41,8 +93,40 @@ reference_flexible <- function(y, mu, x, variables, own = NULL, link = "logit",
   term <- deviation * r / sqrt(1 - leverage)
   list(
     z = sum(deviation * r) / sqrt(sum(term^2)), psi = deviation * r,
-    term = term, r = r, fit = fit, root = root,
+    term = term, r = r, fit = fit, root = root, leaves = leaves,
     deviation = deviation / sqrt(1 - leverage)
+  )
+}
+
+# A study whose missingness jumps with `age`, `dose` and `site`, and in which
+# the left-out `base` has a curved mean. `gamma` is for a unit of y.
+simulate_rough <- function(n, gamma = 0, seed = 1) {
+  withr::local_seed(seed)
+  study <- data.frame(
+    age = stats::rnorm(n), dose = round(stats::rexp(n), 1),
+    site = factor(sample(letters[1:5], n, TRUE)),
+    male = stats::rbinom(n, 1, 0.5), k = stats::runif(n, 0.5, 2),
+    ward = sample(40, n, TRUE)
+  )
+  study$base <- sin(3 * study$age) * (study$dose < 1) + stats::rnorm(n)
+  y <- study$age + study$base + stats::rnorm(n)
+  jumps <- 2.5 * (abs(study$age) > 0.8 & study$dose < 1) -
+    2 * (study$site %in% c("b", "d") & study$age < -0.2)
+  chance <- stats::plogis(0.5 + jumps + gamma * y)
+  cbind(study, y = ifelse(stats::runif(n) < chance, y, NA))
+}
+
+rough_variables <- c("age", "dose", "site", "male")
+
+rough_test <- function(study, propensity = ~ age + dose + site + male, ...) {
+  mar_score_test(y ~ age + base, study, propensity, "flexible", ...)
+}
+
+rough_reference <- function(study, k = rep(1, nrow(study)), ...) {
+  reference_flexible(
+    study$y, linear_mean(study$y, cbind(1, study$age, study$base), k),
+    stats::model.matrix(~., study[rough_variables]), study[rough_variables],
+    k = k, ...
   )
 }
 

@@ -1,5 +1,4 @@
-# Conditional mean imputation in plain R, one patient at a time, and trials to
-# try it on.
+# Conditional mean imputation in plain R, and trials to try it on.
 
 # A row for each patient, with the outcomes in the matrix `y`. Patients leave
 # after a high outcome, and miss other visits with the chance `gaps`.
@@ -40,7 +39,7 @@ patient_visits <- function(patients) {
   cbind(patients[c(row(y)), ], visit = c(col(y)), y = c(y))
 }
 
-# The test's own warnings about such small trials are not the subject here.
+# The warnings about such small trials are not the subject here.
 patients_test <- function(patients, formula = y ~ arm + base, ...) {
   suppressWarnings(mar_dropout_test(
     formula, patient_visits(patients), ~id, ~visit, ~ previous(y), "S2", ...
@@ -51,19 +50,39 @@ patients_test <- function(patients, formula = y ~ arm + base, ...) {
 # conditional covariances
 reference_fill <- function(y, mean, sigma, k) {
   spread <- 0 * sigma
-  for (i in which(rowSums(is.na(y)) > 0)) {
-    m <- is.na(y[i, ])
+  patterns <- drop(is.na(y) %*% 2^seq_len(ncol(y)))
+  for (pattern in setdiff(patterns, 0)) {
+    i <- which(patterns == pattern)
+    m <- is.na(y[i[[1]], ])
     slopes <- matrix(0, sum(!m), sum(m))
     if (!all(m)) slopes <- solve(sigma[!m, !m], sigma[!m, m, drop = FALSE])
-    y[i, m] <- mean[i, m] + drop((y[i, !m] - mean[i, !m]) %*% slopes)
+    y[i, m] <- mean[i, m] + (y - mean)[i, !m, drop = FALSE] %*% slopes
     spread[m, m] <- spread[m, m] +
-      k[[i]] * (sigma[m, m] - sigma[m, !m, drop = FALSE] %*% slopes)
+      sum(k[i]) * (sigma[m, m] - sigma[m, !m, drop = FALSE] %*% slopes)
   }
   list(y = y, spread = spread)
 }
 
+patients_trial <- function(patients, formula = y ~ base, ...) {
+  suppressWarnings(
+    mar_trial(formula, patient_visits(patients), ~id, ~visit, arm = ~arm, ...)
+  )
+}
+
+# Each gives the likeliest covariance of its kind for the sample covariance `s`.
+antedependent <- function(s) {
+  for (t in seq_len(ncol(s))[-(1:2)]) {
+    far <- seq_len(t - 2)
+    s[far, t] <- s[t, far] <- s[far, t - 1] * s[t - 1, t] / s[t - 1, t - 1]
+  }
+  s
+}
+compound_symmetric <- function(s) {
+  ifelse(row(s) == col(s), mean(diag(s)), mean(s[upper.tri(s)]))
+}
+
 # EM on every missing value
-reference_normal_fit <- function(y, x, k, start = NULL) {
+reference_normal_fit <- function(y, x, k, start = NULL, structured = identity) {
   fit <- start
   if (is.null(fit)) {
     fit <- list(beta = matrix(0, ncol(x), ncol(y)), sigma = diag(ncol(y)))
@@ -75,7 +94,7 @@ reference_normal_fit <- function(y, x, k, start = NULL) {
     before <- unlist(fit)
     fit <- list(
       beta = regression$coefficients,
-      sigma = (crossprod(e, k * e) + filled$spread) / sum(k)
+      sigma = structured((crossprod(e, k * e) + filled$spread) / sum(k))
     )
     if (max(abs(unlist(fit) - before)) < 1e-9) {
       return(fit)
@@ -86,7 +105,7 @@ reference_normal_fit <- function(y, x, k, start = NULL) {
 
 # `gamma` has a value for each patient, and `shift` is that of the last visit.
 reference_imputation <- function(y, x, target, gamma, k = rep(1, nrow(y)),
-                                 unit = seq_len(nrow(y))) {
+                                 cluster = seq_len(nrow(y))) {
   last <- ncol(y)
   leaves_at <- apply(y, 1, function(one) max(0, which(!is.na(one)))) + 1
   whole <- reference_normal_fit(y, x, k)
@@ -101,10 +120,60 @@ reference_imputation <- function(y, x, target, gamma, k = rep(1, nrow(y)),
     list(estimate = regression$coefficients, shift = shift)
   }
   found <- analyse(rep(TRUE, nrow(y)))
-  replicates <- rbind(sapply(unique(unit), function(one) {
-    analyse(unit != one)$estimate
+  error <- reference_jackknife(function(rows) analyse(rows)$estimate, cluster)
+  c(found, list(std.error = error))
+}
+
+reference_jackknife <- function(estimate, cluster) {
+  replicates <- rbind(sapply(unique(cluster), function(one) {
+    estimate(cluster != one)
   }))
   m <- ncol(replicates)
-  deviations <- replicates - rowMeans(replicates)
-  c(found, list(std.error = sqrt((m - 1) / m * rowSums(deviations^2))))
+  sqrt((m - 1) / m * rowSums((replicates - rowMeans(replicates))^2))
+}
+
+# One patient's means, where `k` is the last recorded visit
+reference_means <- function(assume, own, reference, k) {
+  after <- seq_along(own) > k
+  if (!any(after)) {
+    return(own)
+  }
+  switch(assume,
+    MAR = own,
+    JR = ifelse(after, reference, own),
+    CR = reference,
+    CIR = ifelse(after, reference + sum(own[k] - reference[k]), own),
+    LMCF = ifelse(after, own[k], own)
+  )
+}
+
+# The coefficients of the completed `visit` on `x`, with both of their errors.
+# `assume` and `delta` have a value for each patient, or one for all.
+reference_trial <- function(y, x, x_reference, assume, delta = 0,
+                            visit = ncol(y), k = rep(1, nrow(y)),
+                            cluster = seq_len(nrow(y)), structured = identity) {
+  last <- apply(y, 1, function(one) max(0, which(!is.na(one))))
+  completed <- function(fit, assume) {
+    assume <- rep_len(assume, nrow(y))
+    own <- x %*% fit$beta
+    reference <- x_reference %*% fit$beta
+    means <- t(sapply(seq_len(nrow(y)), function(i) {
+      reference_means(assume[[i]], own[i, ], reference[i, ], last[[i]])
+    }))
+    reference_fill(y, means, fit$sigma, k)$y[, visit] + delta * (last < visit)
+  }
+  whole <- reference_normal_fit(y, x, k, structured = structured)
+  departure <- completed(whole, assume) - completed(whole, "MAR")
+  analyse <- function(rows) {
+    fit <- reference_normal_fit(
+      y[rows, ], x[rows, ], k[rows], whole, structured
+    )
+    both <- cbind(completed(fit, assume), completed(fit, "MAR") + departure)
+    stats::lm.wfit(x[rows, ], both[rows, ], k[rows])$coefficients
+  }
+  errors <- matrix(reference_jackknife(analyse, cluster), ncol = 2)
+  data.frame(
+    estimate = analyse(rep(TRUE, nrow(y)))[, 1], frequentist = errors[, 1],
+    anchored = errors[, 2]
+  )
 }

@@ -89,3 +89,28 @@ reference_stack <- function(long, propensity = ~ factor(visit) + arm + last) {
   z <- varying_columns(~ factor(visit) / (arm + base + last + earlier), rows)
   list(rows = rows, z = z, x = varying_columns(propensity, rows))
 }
+
+visits_trial <- function(long, ..., formula = y ~ base) {
+  mar_trial(formula, long, ~id, ~week, ~arm, ...)
+}
+
+# The data of `simulate_visits()` with a row for each patient, and the columns
+# `y1`, `pain1` and so on.
+widen <- function(long) {
+  stats::reshape(
+    long, direction = "wide", idvar = "id", timevar = "week",
+    v.names = c("y", "pain"), sep = ""
+  )
+}
+
+# The week of each row's patient's last outcome.
+last_week <- function(long) {
+  stats::ave(long$week * !is.na(long$y), long$id, FUN = max)
+}
+
+# A reason in every row of a leaver's, but for every fourth patient.
+with_reasons <- function(long) {
+  reasons <- c("adverse event", "no effect", "moved", "")[long$id %% 4 + 1]
+  long$why <- ifelse(last_week(long) < max(long$week), reasons, "")
+  long
+}

@@ -19,3 +19,13 @@ test_that("a simulation gives a plain data frame", {
     warned = 0L, note = ""
   ))
 })
+
+test_that("a method lets customary arguments pass, and refuses the rest", {
+  method <- function(...) check_unused(..., .generic = "tidy")
+  expect_silent(method())
+  expect_silent(method(conf.int = FALSE, conf.level = 0.9))
+  expect_silent(method(exponentiate = FALSE))
+  expect_marscore_error(method(conf.int = TRUE), "argument", "confint")
+  expect_marscore_error(method(digits = stop("unread")), "argument", "digits")
+  expect_marscore_error(method(3), "argument", "further")
+})

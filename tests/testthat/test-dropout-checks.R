@@ -75,3 +75,13 @@ test_that("few dropouts, a reduced basis and a level that never leaves warn", {
     visits_test(long, ~ keen + previous(y)), "separation", "keen"
   )
 })
+
+test_that("a test of mostly skipped visits says so wherever it goes", {
+  skipped <- simulate_visits(leave = -4)
+  skipped$y[skipped$week == 3 & skipped$id %% 5 == 0] <- NA
+  test <- suppressWarnings(visits_test(skipped))
+  expect_true(summary(test)$cautions[["gaps"]])
+  expect_match(c(tidy(test)$caution, printed(test)), "test of skipped visits")
+  expect_says(mar_report(test), "mainly tests skipped visits")
+  expect_false(summary(visits_test(long))$cautions[["gaps"]])
+})

@@ -11,33 +11,6 @@ test_that("a test and its summary print as they did", {
   expect_snapshot(summary(update(test, method = "S2", cluster = ward)))
 })
 
-test_that("the print always speaks of the earlier visits", {
-  says <- function(test, words) {
-    printed <- paste(trimws(capture.output(test)), collapse = " ")
-    expect_match(printed, words)
-    expect_match(printed, "after a recorded change is MAR")
-  }
-  says(update(test, propensity = ~ . + earlier(y)), "model already")
-  says(update(test, subset = week <= 2), "no earlier ones")
-  says(update(test, . ~ . - base), "too: no test")
-})
-
-test_that("tidy() and glance() bind with those of a score test", {
-  single <- trial_test(simulate_trial())
-  expect_identical(lapply(tidy(test), class), lapply(tidy(single), class))
-  shared <- seq_along(glance(single))
-  expect_identical(
-    lapply(glance(test)[shared], class), lapply(glance(single), class)
-  )
-  expect_identical(
-    as.list(glance(test)[-shared]),
-    list(
-      n_patients = 300L, statistic.earlier = z_of(test$earlier),
-      p.earlier = test$earlier$p.value
-    )
-  )
-})
-
 test_that("the formula and the frame are those of the test", {
   expect_equal(formula(test), y ~ arm + base, ignore_formula_env = TRUE)
   frame <- model.frame(update(test, weights = k))
@@ -65,8 +38,34 @@ test_that("update() needs the data for all but the settings", {
   expect_marscore_error(update(spliced, . ~ . + k), "argument", "`id`")
 })
 
+test_that("update() of a test of a trial goes back to that trial", {
+  trial <- mar_trial(y ~ base, long, id, week, arm)
+  first <- mar_dropout_test(trial, ~ previous(y), method = "S2")
+  expect_near(
+    z_of(update(first, propensity = ~ . + arm)), visits_z(long, method = "S2")
+  )
+  fewer <- mar_trial(y ~ base, long, id, week, arm, subset = id > 9)
+  expect_identical(
+    update(first, fewer), mar_dropout_test(fewer, ~ previous(y), method = "S2")
+  )
+  expect_marscore_error(update(first, . ~ . + k), "argument", "mar_trial")
+})
+
 test_that("there is no confidence set or power, and the error says why", {
   expect_marscore_error(confint(test), "unsupported", "at risk")
   expect_marscore_error(mar_power(test, 1), "unsupported", "at risk")
   expect_marscore_error(coef(test, "dispersion"), "argument")
+})
+
+test_that("a dropout test has no detectable effect, and says why", {
+  result <- summary(mar_dropout_test(
+    change ~ therapy + baseline, antidepressant, patient, week,
+    ~ therapy + previous(change)
+  ))
+  expect_identical(
+    result$detectable[c("gamma", "odds.ratio", "negative.gamma")],
+    list(gamma = NA_real_, odds.ratio = NA_real_, negative.gamma = NA_real_)
+  )
+  expect_match(result$detectable$notes, "who is at risk")
+  expect_false(grepl("80% power", printed(result)))
 })

@@ -70,3 +70,27 @@ test_that("a lag that never exists, or an infinite term, is refused", {
   long$y[[1]] <- 0
   expect_marscore_error(visits_test(long, ~ I(1 / previous(y))), "not_finite")
 })
+
+test_that("a column with one value for each visit is the visit", {
+  named <- transform(long, number = week, week = paste("Week", week))
+  named$number[is.na(named$y)] <- NA
+  expect_identical(
+    visits_z(named, ~ number:previous(y), method = "S2"),
+    visits_z(long, ~ week:previous(y), method = "S2")
+  )
+  expect_marscore_error(
+    visits_test(named, formula = y ~ base + number), "argument", "the visit"
+  )
+})
+
+test_that("an expression across rows sees only a history that exists", {
+  expect_near(
+    visits_z(long, ~ previous(y) + I(earlier(y) - mean(earlier(y)))),
+    visits_z(long, ~ previous(y) + earlier(y))
+  )
+  frame <- model.frame(visits_test(long, ~ rank(earlier(y))))
+  later <- frame[["(visit)"]] != "2"
+  ranks <- frame[["rank(earlier(y))"]]
+  expect_identical(ranks[later], rank(frame[["earlier(y)"]][later]))
+  expect_identical(unique(ranks[!later]), 0)
+})

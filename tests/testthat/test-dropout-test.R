@@ -118,3 +118,28 @@ test_that("what must be stated, or is not supported, is named", {
   expect_marscore_error(visits_test(long, dispersion = 1), "unsupported")
   expect_marscore_error(visits_test(long, clustr = ward), "argument", "cluster")
 })
+
+test_that("a trial gives the test that its data give", {
+  trial <- mar_trial(y ~ base, long, id, week, arm)
+  test <- mar_dropout_test(trial, ~ arm + previous(y))
+  released <- mar_dropout_test(
+    y ~ arm + base, long, id, week, ~ arm + previous(y)
+  )
+  shown <- setdiff(names(test), c("series", "model"))
+  expect_identical(test[shown], released[shown])
+  expect_identical(
+    z_of(mar_dropout_test(trial, propensity = ~k, method = "S2")),
+    visits_z(long, ~k, method = "S2")
+  )
+  expect_length(grepRaw("pain|ward", serialize(test, NULL)), 0)
+})
+
+test_that("what a trial has settled is refused", {
+  trial <- visits_trial(long)
+  expect_marscore_error(mar_dropout_test(trial), "argument", "no default")
+  expect_marscore_error(
+    mar_dropout_test(trial, ~1, weights = k, subset = id > 9), "argument",
+    "`weights`, `subset`"
+  )
+  expect_marscore_error(mar_dropout_test(trial, long), "argument", "`data`")
+})

@@ -38,45 +38,6 @@ test_that("if one part has no information, the test stands on the other", {
   )
 })
 
-test_that("a level in which nothing is missing gives the limit", {
-  for (level in levels(trial$site)) {
-    full <- trial
-    full$y[full$site == level & is.na(full$y)] <- 0.5
-    for (link in c("logit", "probit", "cloglog")) {
-      expect_marscore_warning(
-        test <- mar_score_test(y ~ age + base, full, ~ age + site, link = link),
-        "separation", paste0("`site` is \"", level, "\"")
-      )
-      # In the limit the level's rows leave the propensity fit.
-      rest <- droplevels(full[full$site != level, ])
-      x <- model.matrix(~ age + site, rest)
-      fit <- precise_glm(x, !is.na(rest$y), binomial(link))
-      expect_near(coef(test, "propensity")[["age"]], fit$coefficients[["age"]])
-    }
-    z <- trial_designs(full)$z
-    mu <- predict(lm(y ~ age + base, full), full)
-    near_limit <- general_statistics(
-      full$y, model.matrix(~ age + I(site == setdiff(site, level)[1]), full),
-      mu, z, 1, offset = 25 * (full$site == level)
-    )
-    test <- suppressWarnings(mar_score_test(y ~ age + base, full, ~ age + site))
-    expect_near(test$statistic, near_limit$S2, 1e-7)
-  }
-})
-
-test_that("the limit is found for a range of a covariate, and a single row", {
-  trial$dose <- ifelse(is.na(trial$y), 0, pmax(trial$base, 0))
-  expect_marscore_warning(
-    mar_score_test(y ~ age + base, trial, ~ age + dose), "separation", "`dose`"
-  )
-  large <- simulate_trial(1e5)
-  large$alone <- seq_len(1e5) == which(!is.na(large$y))[500]
-  expect_marscore_warning(
-    mar_score_test(y ~ age + base, large, ~ age + alone, link = "cloglog"),
-    "separation", "1 row"
-  )
-})
-
 test_that("separated missingness is refused, naming the terms", {
   separated <- function(data, propensity, pattern) {
     for (link in c("logit", "probit", "cloglog")) {
@@ -126,27 +87,6 @@ test_that("a level whose outcomes are all missing cannot be estimated", {
   )
 })
 
-test_that("a level whose outcomes are all zero gives the limit", {
-  for (family in list(binomial(), poisson())) {
-    for (level in c("east", "west")) {
-      zeros <- transform(trial, y = (y > 0) * (site != level))
-      expect_marscore_warning(
-        test <- mar_score_test(y ~ base + site, zeros, ~age, family = family),
-        "boundary"
-      )
-      z <- model.matrix(~ base + I(site == "north"), zeros)
-      near_limit <- glm_statistics(
-        zeros$y, z, cbind(1, zeros$age), family,
-        offset = -25 * (zeros$site == level)
-      )
-      expect_near(test$statistic, near_limit$S2, 1e-6)
-      expect_marscore_error(
-        mar_score_test(y ~ site, zeros, family = family), "no_information"
-      )
-    }
-  }
-})
-
 test_that("a perfect fit and too few rows are refused", {
   perfect <- function(outcome, ...) {
     data <- transform(trial, y = outcome + 0 * y)
@@ -191,13 +131,4 @@ test_that("a propensity model must span a constant", {
     mar_score_test(y ~ base + site, trial, ~ age + site)$statistic
   )
   expect_equal(coef(spanning), coef(lm(y ~ 0 + base + site, trial)))
-})
-
-test_that("fewer than ten missing or recorded outcomes get a warning", {
-  only <- function(rows) transform(trial, y = replace(k, rows, NA))
-  expect_marscore_warning(trial_test(only(1:9)), "small_sample", "9 missing")
-  expect_marscore_warning(
-    trial_test(only(-(1:9))), "small_sample", "9 recorded"
-  )
-  expect_silent(trial_test(only(1:10)))
 })

@@ -57,12 +57,111 @@ test_that("copies of each row in a cluster add no power", {
   expect_near(mar_power(tripled, 0.4)$power, mar_power(single, 0.4)$power)
 })
 
-test_that("a thinned pilot has the power of the whole", {
+test_that("weights and clusters have the power of plain deletion", {
+  gamma <- c(-0.5, 0, 0.3)
+  for (method in c("S2", "flexible")) {
+    expected <- function(...) {
+      vapply(
+        gamma, reference_design_power, 0, skewed$y, designs$z, designs$x, ...,
+        n = 900, variables = if (method == "flexible") skewed["age"]
+      )
+    }
+    power <- function(...) {
+      mar_power(trial_test(skewed, method = method, ...), gamma, 900)$power
+    }
+    expect_near(power(weights = ~k), expected(skewed$k), 1e-6)
+    expect_near(
+      power(weights = ~k, cluster = ~ward), expected(skewed$k, skewed$ward),
+      1e-6
+    )
+  }
+})
+
+test_that("a power that rests on a few rows is said to be rough", {
+  test <- trial_test(skewed, weights = ~ I(k^4))
+  note <- function(n) attr(mar_power(test, 0.3, n), "caution")
+  expect_match(note(10), "power is rough")
+  expect_false(grepl("rough", note(6000)))
+})
+
+test_that("a survey design has the power of its weights and clusters", {
+  skip_if_not_installed("survey")
+  design <- survey::svydesign(~ward, weights = ~k, data = skewed)
+  power <- function(...) mar_power(trial_test(...), c(-0.5, 0.3))$power
+  expected <- power(skewed, weights = ~k, cluster = ~ward)
+  expect_near(power(design), expected)
+  expect_near(power(survey::as.svrepdesign(design)), expected)
+})
+
+test_that("a variable left out for whole clusters gives the simulated power", {
+  # Rows go missing independently, so under MAR there is no design effect.
+  draw <- function(count, gamma) {
+    ward <- rep(seq_len(count), each = 25)
+    data <- data.frame(ward, age = rnorm(25 * count), base = rnorm(count)[ward])
+    y <- data$age + 0.4 * data$base + rnorm(count)[ward] + rnorm(25 * count)
+    eta <- 0.5 * data$age + gamma * y
+    shift <- uniroot(function(c) mean(plogis(c + eta)) - 0.7, c(-9, 9))$root
+    data$y <- ifelse(runif(25 * count) < plogis(shift + eta), y, NA)
+    trial_test(data, cluster = ~ward)
+  }
+  withr::local_seed(1)
+  expect_near(
+    mar_power(draw(8000, 0), 0.8, 25 * 50)$power,
+    mean(replicate(400, draw(50, 0.8)$p.value < 0.05)), 3 * sqrt(0.25 / 400)
+  )
+})
+
+# Only a large study can see how little `base` says of the outcome.
+weak_pilot <- function(seed, n = 60000) {
+  withr::local_seed(seed)
+  data <- data.frame(age = rnorm(n), base = rnorm(n))
+  data$y <- data$age + 0.04 * data$base + rnorm(n)
+  data$y[runif(n) > plogis(1 + 0.5 * data$age)] <- NA
+  data
+}
+
+test_that("a large pilot has the power of all its rows, in any order", {
+  data <- weak_pilot(1)
+  designs <- trial_designs(data)
+  expected <- function(gamma) {
+    vapply(gamma, reference_deletion, 0, data$y, designs$z, designs$x)
+  }
+  test <- trial_test(data)
+  expect_near(mar_power(test, c(-0.5, 0.5))$power, expected(c(-0.5, 0.5)))
+  found <- summary(test)$detectable
+  expect_near(expected(c(found$gamma, found$negative.gamma)), c(0.8, 0.8), 1e-4)
+
+  power <- function(rows) {
+    mar_power(trial_test(data[rows, ], method = "flexible"), 0.5)$power
+  }
+  expect_near(power(order(data$y)), power(TRUE))
+})
+
+test_that("copies of a pilot's rows have its power", {
   many <- skewed[rep(1:600, 60), ]
   expect_near(
     mar_power(trial_test(many), c(-0.3, 0, 0.3), 600)$power,
-    mar_power(pilot, c(-0.3, 0, 0.3))$power, 0.002
+    mar_power(pilot, c(-0.3, 0, 0.3))$power
   )
+})
+
+test_that("a test is weak just if deletion says so, alone or in a screen", {
+  # The sizes run from where the local formula decides to where it does again.
+  data <- weak_pilot(2, 40000)
+  slopes <- c(-0.03, -0.01, 0, 0.01, 0.02, 0.3)
+  outcomes <- data$y + outer(data$base, slopes)
+  tests <- lapply(seq_along(slopes), function(j) {
+    trial_test(transform(data, y = outcomes[, j]))
+  })
+  weak <- vapply(tests, function(test) {
+    gamma <- c(-1, 1) * log(3) / sd(test$model$y, na.rm = TRUE)
+    min(mar_power(test, gamma)$power) < 0.8
+  }, NA)
+  expect_setequal(weak, c(TRUE, FALSE))
+  cautions <- vapply(tests, function(test) tidy(test)$caution, "")
+  expect_identical(grepl("weak test", cautions), weak)
+  screen <- mar_screen(outcomes ~ age + base, data[1:2], ~age)
+  expect_identical(grepl("weak test", screen$caution), weak)
 })
 
 test_that("the flexible test's power is that of a simulation", {

@@ -26,10 +26,8 @@ test_that("what is not one data set or design is refused by name", {
   skip_if_not_installed("survey")
   design <- survey::svydesign(~ward, weights = ~k, data = trial)
   refuses(list(design, design), "several designs")
-  refuses(
-    survey::xdesign(list(~ward, ~site), weights = ~k, data = trial), "xdesign"
-  )
   classed <- function(...) structure(unclass(design), class = c(...))
+  refuses(classed("xdesign"), "xdesign")
   refuses(classed("svyimputationList"), "svyimputationList.*before the imput")
   refuses(classed("DBIsvydesign", class(design)), "DBIsvydesign")
   refuses(classed("multiframe"), "multiframe")

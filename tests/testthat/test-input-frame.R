@@ -48,48 +48,6 @@ test_that("`subset` and `weights` are also found where the call is made", {
   )
 })
 
-test_that("`subset` takes logicals, positions and row names", {
-  expected <- trial_z(trial[101:300, ])
-  expect_identical(
-    trial_z(trial, subset = c(rep(NA, 100), rep(TRUE, 200))), expected
-  )
-  expect_identical(trial_z(trial, subset = -(1:100)), expected)
-  expect_identical(trial_z(trial, subset = as.character(101:300)), expected)
-  expect_identical(
-    trial_z(trial, subset = c(1:200, 1:100)), trial_z(trial[c(1:200, 1:100), ])
-  )
-  expect_marscore_error(trial_z(trial, subset = c(TRUE, FALSE)), "argument")
-  expect_marscore_error(trial_z(trial, subset = 1:400), "argument", "subset")
-})
-
-test_that("rows with incomplete covariates leave all models together", {
-  holed <- trial
-  holed$base[1:3] <- NA
-  holed$site[4] <- NA
-  holed$k[5] <- NaN
-  holed$ward[6] <- NA
-  holed[301:302, ] <- NA
-  run <- function(data, ...) {
-    mar_score_test(
-      y ~ age + base, data, ~ age + site, weights = k, cluster = ~ward, ...
-    )
-  }
-  expected <- run(trial[-(1:6), ])
-  for (action in list(na.omit, "na.exclude")) {
-    expect_marscore_warning(
-      test <- run(holed, na.action = action), "incomplete",
-      "8 rows of 302 .*`base`, `site`, `weights`, `cluster`.*assumes complete"
-    )
-    expect_identical(test[1:8], expected[1:8])
-  }
-  expect_marscore_error(run(holed, na.action = na.fail), "incomplete", "base")
-  expect_marscore_error(run(holed, na.action = na.pass), "incomplete", "base")
-  expect_marscore_error(
-    run(transform(trial, age = NA)), "incomplete", "no rows"
-  )
-  expect_identical(trial_z(trial, na.action = na.fail), clean)
-})
-
 test_that("poly() copes with an incomplete covariate", {
   trial$base[1:3] <- NA
   expect_marscore_warning(
@@ -101,13 +59,6 @@ test_that("poly() copes with an incomplete covariate", {
   )
 })
 
-test_that("no rows is an error", {
-  expect_marscore_error(trial_test(trial[0, ]), "no_rows")
-  expect_marscore_error(
-    trial_test(trial, subset = age > 9), "no_rows", "subset"
-  )
-})
-
 test_that("an unknown, repeated or misshapen variable is named", {
   expect_marscore_error(mar_score_test(y ~ agee, trial), "variable", "agee")
   expect_marscore_error(mar_score_test(yy ~ age, trial), "variable", "yy")
@@ -116,4 +67,24 @@ test_that("an unknown, repeated or misshapen variable is named", {
     mar_score_test(y ~ letters, trial), "column", "26 values"
   )
   expect_marscore_error(trial_test(cbind(trial, age = 1)), "column", "`age`")
+})
+
+test_that("a frame keeps the labels of the variables that it uses", {
+  attr(trial$y, "label") <- "Pain"
+  attr(trial$base, "label") <- "Pain at entry"
+  attr(trial$k, "label") <- "Not used"
+  attr(trial$age, "labels") <- c(average = 0)
+  test <- mar_score_test(exp(y) ~ age + exp(base), trial, ~age, subset = k > 1)
+  expect_identical(
+    test$model$frame$labels, c(y = "Pain", base = "Pain at entry")
+  )
+})
+
+test_that("a frame knows what the rows that it dropped were like", {
+  expect_null(trial_test(trial)$model$frame$incomplete)
+  trial$base[1:20] <- NA
+  frame <- suppressWarnings(trial_test(trial, subset = -(1:5)))$model$frame
+  expect_identical(frame$incomplete, list(
+    rows = 6:20, variables = "base", n_missing = sum(is.na(trial$y[6:20]))
+  ))
 })

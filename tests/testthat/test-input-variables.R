@@ -85,7 +85,11 @@ test_that("labels are seen in every argument", {
     curve(y ~ a + b * exp(-base) + c * (site == "east"), ~ age + site)
   )
   expect_near(z_of(mar_score_test(y ~ age + I(-dose), trial, ~age)), clean)
-  expect_marscore_error(trial_test(trial, subset = arm != "west"), "variable")
+  # The reason is in the words of vctrs, so it has no snapshot.
+  expect_error(
+    trial_test(trial, subset = arm != "west"), "^Cannot evaluate `arm != ",
+    class = "marscore_error_variable"
+  )
 })
 
 test_that("user-missing codes are blank however they are reached", {
@@ -139,4 +143,37 @@ test_that("a frame keeps the per-row variables behind its terms", {
       cbind(k = trial$k, ward = trial$ward)[1:200, ]
     )
   )
+})
+
+typed <- round(trial[c("y", "age", "base")], 2)
+
+test_that("a name that is nearly right gets its match", {
+  suggests <- function(names, pattern) {
+    expect_marscore_error(
+      trial_test(setNames(typed, names)), "variable", pattern
+    )
+  }
+  suggests(c("Y", "age", "base"), "mean `Y`")
+  suggests(c("y", "age ", "base"), "mean `age `")
+  suggests(c("X.U.FEFF.y", "age", "base"), "mean `X.U.FEFF.y`")
+  suggests(c("y", "age", "bose"), "mean `bose`")
+  # There is a function of this name.
+  expect_marscore_error(
+    mar_score_test(y ~ time, cbind(typed, Time = 1)), "variable", "mean `Time`"
+  )
+})
+
+test_that("a file that was misread gets the way to read it", {
+  lines <- function(sep) {
+    capture.output(write.table(typed, sep = sep, row.names = FALSE))
+  }
+  advises <- function(pattern, ...) {
+    expect_marscore_error(trial_test(read.csv(...)), "variable", pattern)
+  }
+  advises('sep = ";"', text = lines(";"))
+  advises('sep = "\\\\t"', text = lines("\t"))
+  advises('sep = "\\|"', text = lines("|"))
+  advises('sep = ","', text = lines(","), sep = ";")
+  advises("row 1 .*`skip`", text = c("Trial results,,", lines(",")))
+  advises("header = TRUE", text = lines(","), header = FALSE)
 })

@@ -119,9 +119,8 @@ test_that("data that cannot be tested get an error that says why", {
     transform(airquality, total = Ozone + Solar.R), "collinear",
     "`(total|Solar.R)`"
   )
-  unfinished <- core_little_test(little_matrix(airquality, 153), 1e-9, 2L)
   expect_marscore_error(
-    check_little_fit(unfinished),
+    fit_little(little_matrix(airquality, 153), max_iterations = 2L),
     "convergence", "2 steps"
   )
 })

@@ -118,6 +118,153 @@ test_that("units, order and coding do not matter", {
   expect_near(flexible_z(wide, all_but_base, negated), -expected)
 })
 
+test_that("the tree is that of the reference, at every size", {
+  for (n in c(900, 3000, 12000)) {
+    study <- simulate_rough(n)
+    expected <- rough_reference(study)
+    expect_gt(length(unique(expected$leaves)), 2)
+    for (control in every_control()) {
+      expect_near(z_of(rough_test(study, control = control)), expected$z)
+    }
+  }
+  study <- simulate_rough(3000)
+  at <- rough_reference(study, study$k, link = "probit")
+  expect_near(
+    z_of(rough_test(study, link = "probit", weights = ~k, cluster = ~ward)),
+    sum(at$psi) / sqrt(drop(reference_covariance(at$term, study$ward)))
+  )
+})
+
+test_that("a large study is split for r where its propensity shows nothing", {
+  study <- simulate_rough(6000)
+  study$y <- withr::with_seed(2, {
+    ifelse(runif(6000) < 0.7, study$base + rnorm(6000), NA)
+  })
+  expected <- rough_reference(study)
+  expect_gt(length(unique(expected$leaves)), 1)
+  expect_near(z_of(rough_test(study)), expected$z)
+  smaller <- rough_reference(study[1:4000, ])
+  expect_length(unique(smaller$leaves), 1)
+  expect_near(z_of(rough_test(study[1:4000, ])), smaller$z)
+})
+
+test_that("the tree does not depend on order, scale or coding", {
+  for (seed in 1:6) {
+    n <- c(1024, 2500, 8192)[[seed %% 3 + 1]]
+    study <- simulate_rough(n, seed = seed)
+    withr::local_seed(seed)
+    changed <- transform(
+      study[sample(n), ],
+      age = runif(1, -50, 50) - exp(rnorm(1, sd = 5)) * age,
+      dose = 1e6 * dose, male = c("m", "f")[male + 1], y = 3 * y + 7,
+      site = factor(site, sample(levels(site)), ordered = seed > 3)
+    )
+    propensity <- reformulate(sample(rough_variables))
+    state <- .Random.seed
+    expect_near(
+      z_of(rough_test(changed, propensity)), z_of(rough_test(study)), 1e-6
+    )
+    expect_identical(.Random.seed, state)
+  }
+})
+
+test_that("a screen and a dropout test have the tree too", {
+  study <- simulate_rough(3000)
+  screen <- mar_screen(
+    y ~ age + base, study,
+    propensity = ~ age + dose + site + male, method = "flexible"
+  )
+  expected <- rough_reference(study)$z
+  expect_near(screen$statistic, expected)
+
+  # With `age` as the first of two visits, there is one visit at risk.
+  long <- rbind(
+    transform(study, id = 1:3000, visit = 1, y = age),
+    transform(study, id = 1:3000, visit = 2)
+  )
+  dropout <- mar_dropout_test(
+    y ~ base, long, id, visit, ~ previous(y) + dose + site + male
+  )
+  expect_near(dropout$statistic, expected)
+})
+
+test_that("the core ranks as rank() does, however the values are spread", {
+  withr::local_seed(1)
+  columns <- list(
+    round(rnorm(70000), 6), 1e9 + round(rnorm(5000), 4), rpois(70000, 2),
+    exp(rnorm(3000, sd = 10)), 2^(1:200), 10^-runif(500, 0, 300), 1e15 + 1:100,
+    c(-1e308, rnorm(50), 1e308), c(Inf, 0, -0, -Inf, Inf), 5, numeric()
+  )
+  for (x in columns) expect_identical(core_ranks(x), as.double(rank(x)))
+})
+
+test_that("ties that rounding has split are ties", {
+  before <- withr::with_seed(1, sample(10:4000, 400, TRUE))
+  steps <- rep(-2:2, 80)
+  tenths <- function(steps) (before + steps) * 0.1 - before * 0.1
+  expect_gt(length(unique(tenths(steps))), 10)
+  expect_identical(core_ranks(tenths(steps)), rank(steps))
+  expect_identical(count_values(c(0.3, 0.1 + 0.2)), 1L)
+  for (exact in list(steps, pmax(steps, 1))) {
+    z_with <- function(x) flexible_z(y ~ base, ~ age + x, cbind(trial, x))
+    expect_near(z_with(tenths(exact)), z_with(exact))
+  }
+})
+
+test_that("an expression of several variables is a variable of its own", {
+  trial <- transform(trial, gain = k - dose, ratio = log(k / (1 + dose)))
+  same <- function(written, computed) {
+    expect_near(
+      flexible_z(written[[1]], written[[2]], trial),
+      flexible_z(computed[[1]], computed[[2]], trial)
+    )
+  }
+  same(
+    c(y ~ I(k - dose) + male + dose, ~ I(k - dose)),
+    c(y ~ gain + male + dose, ~gain)
+  )
+  same(
+    c(y ~ k + base, ~ age + log(k / (1 + dose))), c(y ~ k + base, ~ age + ratio)
+  )
+  same(
+    c(y ~ I((k - dose)^3 * male) + base, ~ male + poly(k - dose, 2)),
+    c(y ~ I(gain^3 * male) + base, ~ male + poly(gain, 2))
+  )
+  same(
+    c(y ~ base, ~ I((k - dose)^2) + I(k - dose)),
+    c(y ~ base, ~ gain + I(gain^2))
+  )
+  same(c(y ~ k + base, ~ dose + I(k - dose)), c(y ~ k + base, ~ dose + gain))
+  left_out <- function(...) variable_roles(flexible(...)$model$frame)$left_out
+  expect_identical(left_out(y ~ k + base, ~ I(k - dose)), c("k", "base"))
+  expect_identical(left_out(y ~ k + base, ~ dose + I(k - dose)), "base")
+  expect_marscore_error(
+    flexible(y ~ k + dose, ~ dose + I(k - dose)), "no_information", "left out"
+  )
+})
+
+test_that("an expression of the model's own variables adds only its column", {
+  z_with <- function(propensity) flexible_z(y ~ base, propensity)
+  expect_near(z_with(~ age + dose + I(age * dose)), z_with(~ age * dose))
+  expect_near(z_with(~ cbind(age, dose)), z_with(~ age + dose))
+})
+
+test_that("a visit that a change gives back is not left out", {
+  test <- mar_dropout_test(
+    change ~ therapy + baseline, antidepressant, patient, week,
+    ~ therapy + previous(change) + I(previous(change) - earlier(change))
+  )
+  expect_identical(dropout_score(test$model)$left_out, "baseline")
+})
+
+test_that("one variable under two names counts once", {
+  trial <- transform(trial, months = 12 * age, inverse = 1 / k)
+  expect_near(
+    flexible_z(y ~ base, ~ age + months + k + inverse, trial),
+    flexible_z(y ~ base, ~ age + k + I(1 / k))
+  )
+})
+
 test_that("matrices, a screen and the check of S2 give the same test", {
   x <- model.matrix(~ age + dose + male, trial)
   test <- flexible(y ~ age + dose + male + base, ~ age + dose + male)
@@ -209,8 +356,6 @@ test_that("every method works on it, or says that it is parametric", {
   s2 <- mar_score_test(y ~ age + base, trial, ~age)
   expect_identical(summary(test)$parts$z, c(z_of(test), NA))
   expect_identical(summary(test)$coefficients, summary(s2)$coefficients)
-  expect_identical(c(confint(test)), c(confint(s2)))
-  expect_match(printed(confint(test)), "uses the parametric models")
   expect_match(printed(mar_sensitivity(test, 0)), "parametric models")
   drawn <- plot(test, bins = 4)
   at <- reference(y ~ age + base, ~age, "age")

@@ -63,6 +63,58 @@ test_that("a correction that cannot be undone exactly is named", {
   expect_marscore_error(trial_test(replicated(whole)), "design", "whole")
 })
 
+# The same weights as a file would give them, with no record of their making.
+published <- function(design, type = "other") {
+  survey::svrepdesign(
+    data = trial, weights = weights(design, "sampling"),
+    repweights = weights(design, "analysis"), type = type,
+    scale = design$scale, rscales = design$rscales
+  )
+}
+
+test_that("a correction is found in any kind of replicate weights", {
+  withr::local_seed(1)
+  variance <- trial_test(wards())$variance
+  half <- wards(fpc = ~ I(0 * k + 60))
+  hidden <- list(
+    replicated(
+      wards(), "bootstrap",
+      replicates = 2000, fpc = rep(0.5, 600), fpctype = "fraction"
+    ),
+    published(replicated(half, "bootstrap", replicates = 2000), "bootstrap"),
+    published(replicated(half, "mrbbootstrap", replicates = 1000)),
+    published(replicated(half))
+  )
+  for (design in hidden) {
+    expect_marscore_warning(test <- trial_test(design), "design", "hold only 5")
+    # The simulation error of the variance is at most 4.5%.
+    expect_equal(test$variance, variance, tolerance = 0.15)
+  }
+  # A published jackknife, unlike a bootstrap, has no such error.
+  expect_near(test$variance, variance)
+})
+
+test_that("replicate weights with no correction are left as they are", {
+  withr::local_seed(1)
+  pairs <- wards(strata = ~ I(ward %% 15))
+  designs <- list(
+    replicated(stratified), replicated(pairs, "BRR"),
+    replicated(pairs, "Fay", fay.rho = 0.5), replicated(pairs, "bootstrap"),
+    replicated(stratified, "bootstrap"), replicated(stratified, "subbootstrap"),
+    replicated(wards(), "bootstrap", replicates = 20)
+  )
+  counts <- data.frame(site = levels(trial$site), Freq = c(500, 200, 300))
+  calibrated <- lapply(designs, survey::postStratify, ~site, counts)
+  columns <- trial_designs(trial)
+  for (design in c(designs, calibrated, lapply(calibrated, published))) {
+    k <- weights(design, "sampling")
+    psi <- glm_statistics(trial$y, columns$z, columns$x, gaussian(), k = k)$psi
+    total <- survey::svytotal(psi / k, design)
+    expect_silent(z <- trial_z(design))
+    expect_near(z, coef(total) / survey::SE(total))
+  }
+})
+
 test_that("the warning of few clusters counts clusters, and not replicates", {
   withr::local_seed(1)
   few <- survey::svydesign(~ I(ward %% 8), weights = ~k, data = trial)

@@ -28,5 +28,8 @@ test_that("the flexible test and the default call print", {
   flexible <- mar_score_test(Ozone ~ Wind + Temp, airquality, ~Wind, "flexible")
   expect_snapshot(flexible)
   expect_snapshot(summary(flexible))
-  expect_snapshot(mar_score_test(Ozone ~ Wind + Temp, airquality))
+  expect_marscore_warning(
+    default <- mar_score_test(Ozone ~ Wind + Temp, airquality), "shape"
+  )
+  expect_snapshot(default)
 })

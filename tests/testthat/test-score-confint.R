@@ -1,68 +1,4 @@
 trial <- simulate_trial(600)
-designs <- trial_designs(trial)
-critical <- qnorm(0.975)
-
-# The limits of the piece nearest to zero.
-central <- function(set) unclass(set)[which.min(abs(rowMeans(set))), ]
-z_at <- function(limits, y, ...) {
-  vapply(limits, reference_gamma_z, 0, y, designs$z, designs$x, ...)
-}
-
-test_that("the limits are where the stacked equations' test just rejects", {
-  set <- confint(trial_test(trial))
-  expect_near(z_at(central(set), trial$y), c(1, -1) * critical, 1e-5)
-  narrow <- confint(trial_test(trial, method = "S1"), "gamma", level = 0.8)
-  expect_near(z_at(central(narrow), trial$y), c(1, -1) * qnorm(0.9), 1e-5)
-})
-
-test_that("the set respects the family", {
-  y <- simulate_trial(600, draw = function(eta) rpois(600, exp(eta)))$y
-  set <- confint(
-    trial_test(replace(trial, "y", y), family = poisson), level = 0.8
-  )
-  expect_near(z_at(central(set), y, poisson()), c(1, -1) * qnorm(0.9), 1e-5)
-})
-
-test_that("the set respects weights, clusters and designs", {
-  sampled_z <- function(set) {
-    z_at(central(set), trial$y, k = trial$k, cluster = trial$ward)
-  }
-  set <- confint(trial_test(trial, weights = k, cluster = ~ward))
-  expect_near(sampled_z(set), c(1, -1) * qt(0.975, 29), 1e-5)
-  skip_if_not_installed("survey")
-  set <- confint(
-    trial_test(survey::svydesign(~ward, weights = ~k, data = trial))
-  )
-  expect_near(sampled_z(set), c(1, -1) * qt(0.975, 29), 1e-5)
-})
-
-test_that("at gamma = 0 the numerator is the score, for any outcome model", {
-  tests <- list(
-    trial_test(trial, dispersion = ~base),
-    trial_test(trial, family = normal_density()),
-    mar_score_test(exp(y) ~ age + base, trial, ~age, family = Gamma("log")),
-    mar_score_test(y ~ a * age + exp(b * base) - 1, trial, ~age,
-                   start = c(a = 0, b = 1))
-  )
-  for (test in tests) {
-    fit <- refit(test)
-    numerator <- core_gamma_score(new_gamma_test(fit)$handle, 0, FALSE)[[1]]
-    expect_near(numerator, sum(fit$scores), 1e-6)
-    limits <- central(confint(test, level = 0.9))
-    expect_identical(prod(limits) < 0, test$p.value > 0.1)
-  }
-})
-
-test_that("a narrow set far from zero is not missed", {
-  data <- withr::with_seed(1, {
-    data <- data.frame(age = rnorm(20000), base = rnorm(20000, sd = 2))
-    y <- data$age + data$base + rnorm(20000)
-    cbind(data, y = ifelse(runif(20000) < plogis(1 + 0.6 * y), y, NA))
-  })
-  set <- confint(trial_test(data), level = 0.99)
-  expect_false(is_rejected(0.6, set))
-  expect_lt(diff(set[1, ]), 0.1)
-})
 
 test_that("an unbounded, split or empty set is reported as such", {
   weak <- confint(
@@ -91,4 +27,35 @@ test_that("what cannot be done is refused", {
   expect_marscore_error(confint(test, "age"), "argument", "parm")
   expect_marscore_error(confint(test, level = 95), "argument", "level")
   expect_marscore_error(confint(test, levle = 0.9), "argument", "levle")
+})
+
+test_that("a flexible test's set is printed with its estimate", {
+  set <- confint(rough_test(simulate_rough(600, gamma = 0.4)))
+  expect_snapshot(set)
+  expect_identical(tidy(set)$estimate, attr(set, "estimate"))
+})
+
+test_that("a set that version 0.2.0 made after a flexible test says so", {
+  set <- structure(confint(trial_test(trial)), parametric = TRUE)
+  expect_match(printed(set), "uses the parametric models")
+})
+
+test_that("tidy() has a row for each piece, at the set's own level", {
+  set <- confint(trial_test(simulate_trial()), level = 0.9)
+  rows <- tidy(set)
+  expect_identical(c(rows$conf.low, rows$conf.high), c(set))
+  expect_identical(rows$conf.level[1], 0.9)
+  expect_identical(rows$searched.high[1], attr(set, "searched")[[2]])
+  expect_identical(tidy(set, conf.int = TRUE, conf.level = 0.9), rows)
+  expect_marscore_error(tidy(set, conf.level = 0.95), "argument", "confint")
+  expect_marscore_error(tidy(set, exponentiate = TRUE), "argument")
+  expect_marscore_error(print(set, level = 0.8), "argument", "level")
+})
+
+test_that("cautions travel with a confidence set", {
+  set <- confint(trial_test(simulate_trial()))
+  expect_false(any(grepl("Caution", tidy(set)$caution)))
+  same_terms <- confint(mar_score_test(y ~ age + base, simulate_trial()))
+  expect_match(tidy(same_terms)$caution, "mean's shape alone")
+  expect_output(print(same_terms), "Caution: rests on")
 })

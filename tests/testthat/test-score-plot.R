@@ -32,6 +32,20 @@ test_that("a part with no information is not drawn", {
   expect_null(plot(mar_score_test(y ~ age + base, trial, ~1))$outcome)
 })
 
+test_that("a flexible test's three panels fill the page", {
+  flexible <- trial_test(trial, method = "flexible")
+  seen <- new.env()
+  withr::defer(setHook("plot.new", NULL, "replace"))
+  setHook("plot.new", function() {
+    seen$figures <- rbind(seen$figures, par("fig"))
+  })
+  expect_named(plot(flexible), c("propensity", "outcome", "mean", "power"))
+  sizes <- seen$figures[, c(2, 4)] - seen$figures[, c(1, 3)]
+  expect_equal(sizes[, 1] * sizes[, 2], c(0.25, 0.25, 0.5))
+  expect_identical(par("mfrow"), c(1L, 1L))
+  expect_marscore_warning(plot(flexible, which = 2), "empty_plot")
+})
+
 test_that("plots leave the layout alone, and take graphical parameters", {
   par(mfrow = c(1, 2), cex = 0.9)
   settings <- c("mfrow", "cex", "mar", "mgp")
@@ -53,4 +67,11 @@ test_that("bad arguments are refused", {
   expect_marscore_error(
     plot(mar_sensitivity(test, 0:1), "age"), "argument", "terms"
   )
+})
+
+test_that("the axis of odds ratios copes with any range of gamma", {
+  for (end in c(1e-4, 3, 1e4)) {
+    plot(c(-end, end), 0:1)
+    expect_silent(odds_axis(new_effect_unit(FALSE, 1, "logit")))
+  }
 })

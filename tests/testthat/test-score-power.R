@@ -101,3 +101,20 @@ test_that("impossible requests are refused", {
     "No sample size", trial_test(trial, alternative = "less"), 1, NULL, 0.8
   )
 })
+
+test_that("a power calculation has a row for each value asked for", {
+  power <- mar_power(test, gamma = c(0.2, 0.4))
+  expect_s3_class(power, "power.htest")
+  expect_equal(
+    tidy(power)[c("n", "gamma", "power")],
+    data.frame(n = 300, gamma = c(0.2, 0.4), power = power$power)
+  )
+})
+
+test_that("cautions travel with a power", {
+  expect_identical(tidy(mar_power(test, gamma = 0.2))$caution, "")
+  local <- mar_power(test, gamma = 0.2, method = "local")
+  expect_match(tidy(local)$caution, "overstates the power")
+  detectable <- mar_power(test, power = 0.8)
+  expect_identical(tidy(detectable)$negative.gamma, detectable$negative.gamma)
+})

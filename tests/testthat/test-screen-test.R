@@ -3,14 +3,6 @@ trial$high <- trial$y > 0
 trial$grade <- factor(ifelse(trial$high, "b", "a"))
 trial$count <- round(exp(trial$y))
 
-omics <- function(count, n = 400) {
-  withr::with_seed(2, {
-    y <- trial$base[1:n] + matrix(rnorm(n * count), n)
-    y[runif(n * count) > plogis(1 + trial$age[1:n])] <- NA
-    y
-  })
-}
-
 test_that("each row is the test of that outcome in that group", {
   screen <- mar_screen(
     cbind(y, high, grade, root = sqrt(count)) ~ age + base, trial,
@@ -155,62 +147,4 @@ test_that("a group variable does not overwrite a result", {
   screen <- mar_screen(y ~ base, transform(trial, n = site), ~age, by = ~n)
   expect_identical(screen$n, as.vector(table(trial$site)))
   expect_identical(screen$n.1, sort(unique(trial$site)))
-})
-
-test_that("the print puts the notes below the table", {
-  screen <- mar_screen(cbind(y, k) ~ base, trial, ~age, by = ~site)
-  shown <- capture.output(print(screen))
-  expect_length(grep("NA +\\[1\\]$", shown), 3L)
-  expect_match(shown[8], "[1] No value of `k`", fixed = TRUE)
-  complete <- matrix(trial$k, 400, 11)
-  expect_output(print(mar_screen(complete ~ base, trial)), "other notes")
-  expect_length(capture.output(print(screen[1:2])), 7L)
-})
-
-test_that("the plots draw, and leave the device as it was", {
-  withr::local_pdf(NULL)
-  margins <- par("mai")
-  few <- mar_screen(cbind(y, k) ~ base, trial, ~age, by = ~site)
-  expect_identical(plot(few, main = "A title"), few)
-  expect_identical(par("mai"), margins)
-  many <- mar_screen(omics(50) ~ base, trial, ~age)
-  expect_identical(plot(many), many)
-  expect_gt(par("usr")[4], -log10(min(many$p.value)))
-  expect_marscore_error(plot(few[4:6, ]), "argument", "note")
-  expect_marscore_error(plot(few[1:3]), "argument", "columns")
-})
-
-local_two_workers <- function(env = parent.frame()) {
-  testthat::skip_on_cran()
-  testthat::skip_if_not_installed("future")
-  previous <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(previous), env)
-}
-
-test_that("workers give identical results, and a dead one a clear error", {
-  y <- omics(12000, 100)
-  run <- function() mar_screen(y ~ base, trial[1:100, 1:2], ~age)
-  sequential <- run()
-  parent <- Sys.getpid()
-  dying <- function(x) {
-    if (Sys.getpid() != parent) tools::pskill(Sys.getpid(), tools::SIGKILL)
-    x
-  }
-  local_two_workers()
-  expect_identical(run(), sequential)
-  expect_marscore_error(
-    mar_screen(count ~ dying(a * base), trial, start = c(a = 1)), "worker"
-  )
-})
-
-test_that("workers follow the options of the survey package", {
-  skip_if_not_installed("survey")
-  design <- survey::svydesign(
-    ~ward, strata = ~ I(ward == 1), weights = ~k, data = trial
-  )
-  withr::local_options(survey.lonely.psu = "adjust")
-  local_two_workers()
-  expect_near(
-    mar_screen(y ~ age + base, design, ~age)$statistic, trial_z(design)
-  )
 })

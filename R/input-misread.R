@@ -1,0 +1,181 @@
+# Values that were probably meant as something else: numbers that stand for
+# "missing" (src/core/data/codes.h says which), and text that stands for NA, for
+# a number or for another level.
+
+#' Warn if a value repeats exactly, far from the other values
+#' @param column A numeric vector, and `name` its name.
+#' @param is_covariate Whether to allow for the gaps between doses or visits.
+#' @noRd
+warn_about_codes <- function(column, name, is_covariate = FALSE) {
+  codes <- core_codes(column, is_covariate)
+  if (!is.null(codes)) {
+    warn("missing_code", code_message(column, name, codes[[1L]]))
+  }
+}
+
+#' For each column of a numeric matrix, what `warn_about_codes()` says, or NA
+#' @noRd
+code_notes <- function(columns, names) {
+  codes <- core_codes(columns, FALSE)
+  notes <- rep(NA_character_, ncol(columns))
+  for (j in which(lengths(codes) > 0L)) {
+    notes[[j]] <- code_message(columns[, j], names[[j]], codes[[j]])
+  }
+  notes
+}
+
+code_message <- function(column, name, codes) {
+  paste0(
+    enumerate(name), " is ", enumerate(sprintf("%.15g", codes), ""), " in ",
+    count_of(sum(column %in% codes), "row"), ", far from its other values. ",
+    "If that is a missing-value code, replace it with NA: it has been taken ",
+    "as a recorded value."
+  )
+}
+
+is_blank <- function(text) {
+  # The second and third are a no-break space, in UTF-8 and in Latin-1.
+  grepl("^(\\s|\\xC2\\xA0|\\xA0)*$", text, perl = TRUE, useBytes = TRUE)
+}
+
+#' Which values of some text are blank, or a usual way to write a missing value
+#'
+#' Such text is never taken as a value in silence. But "NA" may be a country, so
+#' only a blank is ever made missing unasked. The rest is named or refused.
+#' @param values The distinct values of one variable.
+#' @noRd
+means_missing <- function(values) {
+  words <- c("NA", "N/A", "#N/A", "<NA>", "NaN", "NULL")
+  # Beside a plus sign, a dash is the result of an assay.
+  has_plus <- any(grepl("+", values, fixed = TRUE, useBytes = TRUE))
+  marks <- c(".", "?", if (!has_plus) "-")
+  is_blank(values) | trimmed(values) %in% c(words, tolower(words), marks)
+}
+
+# trimws() refuses text that is not valid in its encoding.
+trimmed <- function(text) {
+  gsub("^\\s+|\\s+$", "", text, perl = TRUE, useBytes = TRUE)
+}
+
+#' The call that reads as NA those of some distinct `values` that mean missing
+#' @noRd
+reading_as_missing <- function(values) {
+  found <- values[means_missing(values)]
+  strings <- union(if (length(found) > 0L) found else "", "NA")
+  paste0("`read.csv(na.strings = c(", enumerate(strings, "\""), "))`")
+}
+
+is_number_like <- function(text) {
+  grepl("^[^A-Za-z]*[0-9][^A-Za-z]*$", text, useBytes = TRUE)
+}
+
+#' Whether the distinct `values` of some text are mostly quantities
+#' @noRd
+hides_numbers <- function(values) {
+  length(values) > 10L && mean(is_number_like(values)) > 0.7 &&
+    !all(grepl("^[0-9]+$", values, useBytes = TRUE))
+}
+
+#' Some distinct `values`, led by those that stopped a reader seeing numbers
+#' @noRd
+odd_values_first <- function(values) {
+  plain <- grepl("^ *-?[0-9]+([.][0-9]+)? *$", values, useBytes = TRUE)
+  encodeString(utils::head(values[order(plain, is_number_like(values))], 5L))
+}
+
+#' How to read as numbers the text whose distinct values are `values`
+#' @noRd
+number_remedy <- function(values) {
+  has <- function(pattern) {
+    grepl(pattern, values, perl = TRUE, useBytes = TRUE)
+  }
+  mark <- "([,.' ]|\\xC2\\xA0|\\xE2\\x80\\xAF)"
+  grouped <- has(paste0("^\\D*[1-9]\\d{0,2}(", mark, "\\d{3})+([.,]\\d+)? *$"))
+  # "1.234" alone is a decimal, and "1,234" is one only if "1,23" is there too.
+  grouped <- grouped & !has("^\\D*\\d+[.]\\d+ *$")
+  decimal <- has("\\d,(\\d{1,2}|\\d{4,}) *$") | has("^\\D*(0|\\d{4,}),\\d+ *$")
+  comma <- has("^\\D*\\d+,\\d+ *$")
+  paste(c(
+    if (any(grouped & !comma) || (any(grouped) && !any(decimal))) {
+      paste(
+        "It seems to have thousands separators: remove them with `gsub()`, and",
+        "use `as.numeric()`."
+      )
+    },
+    if (any(decimal) || (any(comma) && all(comma[grouped]))) {
+      "For decimal commas, use `read.csv(dec = \",\")`."
+    },
+    if (any(has("^ *[<>]=? *[-.0-9]"))) {
+      "A value beyond a limit of detection is recorded: give it a number."
+    },
+    if (any(has("[%$]|\\xE2\\x82\\xAC|\\xC2\\xA3") & has("\\d"))) {
+      "Remove percent and currency signs with `gsub()`."
+    },
+    if (any(has("^ *\\xE2\\x88\\x92"))) {
+      "Replace the typeset minus sign with \"-\"."
+    },
+    if (any(has("^ +NA *$|^NA +$"))) {
+      "For spaces around the values, use `read.csv(strip.white = TRUE)`."
+    },
+    "Read it in as numbers and NA, as with",
+    paste0(reading_as_missing(values), ", or convert it with `type.convert()`.")
+  ), collapse = " ")
+}
+
+hidden_numbers_message <- function(values, name) {
+  paste0(
+    enumerate(name), " looks numeric but is text, with values such as ",
+    enumerate(odd_values_first(values), "\""), ", and each is taken as a ",
+    "level. ", number_remedy(values)
+  )
+}
+
+#' Warn of levels that were probably meant as NA, as numbers or as one level
+#' @param values The distinct values of a covariate.
+#' @param is_text Whether it is a character vector, and not a factor.
+#' @noRd
+warn_about_text <- function(values, name, is_text) {
+  values <- values[seq_len(min(length(values), 5000L))]
+  if (is_text && hides_numbers(values)) {
+    return(warn(
+      "text", hidden_numbers_message(values, name), " Use `factor()` if ",
+      "levels are what you mean."
+    ))
+  }
+  warn_about_names(values, name)
+  lower <- tryCatch(tolower(values), error = function(condition) NULL)
+  # In genotypes such as "AA", "Aa" and "aa", the case is the meaning.
+  if (anyDuplicated(lower) && !all(grepl("^(([a-z])\\2)+$", lower))) {
+    warn_about_twins(values, lower, name, "case", "tolower")
+  }
+}
+
+#' The part of `warn_about_text()` that holds for identifiers too
+#' @noRd
+warn_about_names <- function(values, name) {
+  absent <- values[means_missing(values)]
+  if (length(absent) > 0L) {
+    return(warn(
+      "text", enumerate(name), " has ",
+      if (any(is_blank(absent))) "blank values" else enumerate(absent, "\""),
+      ", taken as a level like any other. If that means missing, make it NA, ",
+      "as with ", reading_as_missing(values), "."
+    ))
+  }
+  keys <- trimmed(values)
+  if (anyDuplicated(keys)) {
+    warn_about_twins(values, keys, name, "spaces at their ends", "trimws")
+  }
+}
+
+#' @param keys The distinct `values` after the function named `remedy`, which
+#'   removes the `difference` between some.
+#' @noRd
+warn_about_twins <- function(values, keys, name, difference, remedy) {
+  twins <- values[which(keys == keys[[anyDuplicated(keys)]])]
+  warn(
+    "text", enumerate(name), " has values that differ only by ", difference,
+    " (", enumerate(encodeString(twins), "\""), "), and are taken as ",
+    "different. Use `", remedy, "()` if they are the same."
+  )
+}

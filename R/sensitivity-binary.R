@@ -1,0 +1,92 @@
+# The estimator of a trial with a binary outcome, whose three stages are in
+# src/core/sensitivity/binary_fit.h and binary_analysis.h.
+
+# With more patients or clusters than this, each replicate of the jackknife is
+# one Newton step. Its errors are then within about 1% of those of a full refit.
+most_refits <- 500L
+
+#' @param problem An `imputation_problem()`.
+#' @return An estimator (sensitivity-result.R), by delta on the log odds.
+#' @noRd
+binary_estimator <- function(problem) {
+  core <- binary_trial(problem)
+  cost <- as.double(max(core$cluster)) * length(core$x)
+  model <- unless_imputation_failed(core_binary_model(core), problem)
+  model$changes <- jackknife_changes(model$handle, problem, cost > 1e6)
+  plan <- problem$core
+  at <- function(values, assume) {
+    copies_reference <- plan$assumptions[plan$reason, assume] == "CR"
+    fill <- core_binary_fill(core, model, copies_reference)
+    found <- map_here(seq_len(nrow(values)), function(i) {
+      binary_effect(fill, values[i, ], core)
+    }, is_long = nrow(values) * cost > 1e7)
+    gather <- function(name) do.call(cbind, lapply(found, `[[`, name))
+    list(
+      estimate = gather("estimate"), std.error = gather("std.error"),
+      columns = stats::setNames(
+        design_columns(t(gather("risks"))),
+        group_columns("mean", levels(problem$group))
+      )
+    )
+  }
+  estimator <- c(
+    problem$estimator, list(at = at, scale = 1, reach = Inf, steps = 6L)
+  )
+  counts <- count_patterns(core$outcomes)
+  estimator$facts[
+    c("method", "link", "family", "binary", "visits", "gaps", "with_gaps")
+  ] <- list(
+    "sequential", "logit", "binomial", TRUE, plan$visit, counts[["gaps"]],
+    counts[["with_gaps"]]
+  )
+  estimator$facts$event <- problem$trial$outcome_levels[2L]
+  estimator
+}
+
+#' The core's BinaryTrial
+#'
+#' The visits after the one that is analysed play no part.
+#' @noRd
+binary_trial <- function(problem) {
+  core <- problem$core
+  designs <- problem$arm_designs
+  c(core[c("x", "x_reference", "x_penalty", "group", "cluster")], list(
+    outcomes = problem$trial$outcome[, seq_len(core$visit), drop = FALSE],
+    target = core$target, offset = problem$offset,
+    weights = core$weights / mean(core$weights), contrasts = problem$contrasts,
+    arm_designs = if (is.null(designs)) list(core$target) else designs,
+    anchored = core$anchored, refits = max(core$cluster) <= most_refits,
+    control = problem$trial$control
+  ))
+}
+
+#' The log odds ratios at one `delta` for each arm, and their errors
+#' @param fill The core's BinaryFill, and `core` its `binary_trial()`.
+#' @return A list of the `estimate`, `std.error` and each arm's `risks`. All are
+#'   NA if an estimate is infinite, as when an arm is left with no event.
+#' @noRd
+binary_effect <- function(fill, delta, core) {
+  found <- core_binary_analysis(fill, delta)
+  jackknife <- if (is.null(found[["status"]])) {
+    core_jackknife(found$handle, seq_len(max(core$cluster)))
+  }
+  if (is.null(jackknife[["changes"]])) {
+    if (all(delta == 0)) {
+      abort(
+        "separation", "The log odds ratio is infinite, in the trial or once ",
+        "one patient is left out: the outcome is nearly always 0, or nearly ",
+        "always 1, in some arm. Analyse another `visit`, use fewer terms, or ",
+        "make the trial with `family = gaussian` for a difference of risks."
+      )
+    }
+    none <- rep(NA_real_, nrow(core$contrasts))
+    return(list(
+      estimate = none, std.error = none,
+      risks = rep(NA_real_, length(core$arm_designs))
+    ))
+  }
+  list(
+    estimate = found$estimate, risks = found$risks,
+    std.error = sqrt(diag(jackknife_covariance(t(jackknife$changes))))
+  )
+}

@@ -1,0 +1,255 @@
+#' How a regression changes if the missing outcomes differ from the recorded
+#'
+#' A tipping-point analysis of your own [lm()], [glm()] or [survey::svyglm()]
+#' fit, by delta adjustment. Each missing outcome is taken to differ by `delta`,
+#' on average, from recorded ones with the same covariates. At `delta = 0`,
+#' which is missing at random (MAR), the estimates, standard errors and p-values
+#' are those of your own `summary()`.
+#'
+#' This is a pattern-mixture model, fitted by the mean score method of White,
+#' Carpenter and Horton (2018). Every row gets the mean that your fit predicts,
+#' shifted by `delta` if its outcome is missing, and your model is fitted again
+#' to those means. No random numbers are drawn, and no test is needed.
+#'
+#' `delta` is on the scale of the model's link: in the outcome's units for a
+#' linear model, after any transformation, and a log odds ratio for a logistic
+#' one. For a binary outcome, `-Inf` counts every missing value as a failure,
+#' and `Inf` as a success. Choose `delta` from what is known of why values are
+#' missing, since the data cannot tell. One `delta` for all hardly moves a
+#' treatment effect, so use `by` to let the arms differ.
+#'
+#' @section Standard errors:
+#' They add to the uncertainty of your fit that of which rows are missing. For
+#' clustered data give `cluster`, so that both parts allow for it. The intervals
+#' and p-values are from the distribution that `summary()` uses, or
+#' `lmtest::coeftest()` if `vcov` is given. With `cluster` alone, the variance
+#' is that of `sandwich::vcovCL()`, and the distribution is t on one less than
+#' the number of clusters. A survey design's finite-population correction
+#' applies to the first part only. `vignette("method")` gives the coverage.
+#'
+#' With a survey design or a large model, most points of a grid are interpolated
+#' between fits, to about a ten-thousandth of a standard error or better.
+#'
+#' @section Data:
+#' The rows that lack the outcome must be in the data, as `NA`. Those that also
+#' lack a covariate or a weight are left out with a warning, as your fit left
+#' them out. A missing outcome of the form `cbind(successes, failures)` needs
+#' its number of trials: write it as `cbind(successes, trials - successes)`.
+#'
+#' @param object A fit of [lm()], [glm()], [MASS::glm.nb()] or
+#'   [survey::svyglm()], with any family and link. For repeated visits, see
+#'   [mar_trial()].
+#' @param delta Numbers, or with `by` a data frame, as in [mar_sensitivity()].
+#'   `NULL` takes a grid that shows the tipping points.
+#' @param by `NULL`, or a one-sided formula of one variable, such as `~arm`.
+#'   Each of its groups has its own `delta`.
+#' @param data `NULL` for the data or design of the fit's call, which must be
+#'   unchanged. Give them if they cannot be found, or if the model was fitted to
+#'   their complete rows only.
+#' @param auxiliary `NULL`, or a one-sided formula of complete variables that
+#'   help to predict the missing outcomes but are not in the model, such as an
+#'   earlier measurement. MAR is then assumed given these too, so the estimates
+#'   at `delta = 0` differ from the fit's.
+#' @param vcov `NULL`, the covariance matrix of the fit's coefficients, or a
+#'   function that computes it from a fit, such as `sandwich::vcovHC`. With
+#'   `auxiliary` it must be a function.
+#' @param cluster The variable that identifies independent clusters: a bare name
+#'   in `data`, a one-sided formula or a vector with a value for each row of it.
+#' @param level A number between 0 and 1: the level of the intervals.
+#' @param ... Must be empty.
+#' @return A [mar_sensitivity()], with a row for each `delta` and coefficient.
+#' @references White, I. R., Carpenter, J. and Horton, N. J. (2018). A mean
+#'   score method for sensitivity analysis to departures from the missing at
+#'   random assumption in randomised trials. *Statistica Sinica* 28, 1985--2003.
+#'   \doi{10.5705/ss.202016.0308}
+#' @seealso [plot.mar_sensitivity()], [mar_report()], and `vignette("actg175")`.
+#' @examples
+#' # Every patient, with NA for those who missed week 6
+#' patients <- unique(antidepressant[c("patient", "therapy", "baseline")])
+#' week6 <- merge(patients, subset(antidepressant, week == 6), all.x = TRUE)
+#' fit <- lm(change ~ therapy + baseline, week6)
+#' mar_sensitivity(fit, by = ~therapy)
+#'
+#' # Response, with the missing counted as non-responders
+#' fit <- glm(change <= -baseline / 2 ~ therapy, binomial, week6)
+#' mar_sensitivity(fit, delta = c(0, -Inf))
+#' @export
+mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
+                               auxiliary = NULL, vcov = NULL, cluster = NULL,
+                               level = 0.95, ...) {
+  check_no_dots(...)
+  check_number(level, "level", above = 0, below = 1)
+  variable <- group_variable(by)
+  read <- read_fit(object, data, parent.frame(), "mar_sensitivity()")
+  analysis <- fit_analysis(object, read)
+  rows <- analysis$rows
+  group <- if (!is.null(by)) {
+    as_groups(added_columns(variable, by, "by", read, rows))
+  }
+  grid <- read_grid(delta, "delta", levels(group), infinite = TRUE)
+  check_infinite_delta(grid, analysis)
+  cluster <- column_argument("cluster", environment(), names(read$variables))
+  sampling <- fit_sampling(read, cluster, rows, parent.frame())
+  imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
+  imputation <- c(imputation, fit_variance(imputation, vcov, sampling))
+
+  recorded <- analysis$recorded
+  shifted <- group_codes(group, length(rows)) * !recorded
+  new_sensitivity(c(delta_range(analysis), list(
+    parameter = "delta", terms = names(analysis$coefficients),
+    at = mean_score_estimator(analysis, imputation, shifted, sampling),
+    df = imputation$df, design = analysis$design, group = group,
+    recorded = recorded,
+    cautions = raised_cautions(list(
+      small_interval = is_too_small(recorded, group, sampling) ||
+        has_few_clusters(sampling$survey)
+    )),
+    facts = c(analysis$facts, list(
+      method = "mean_score",
+      by = if (!is.null(by)) variable_name(variable[[1L]]),
+      labels = variable_labels(
+        c(all.vars(read$formula), all.vars(by), all.vars(auxiliary)),
+        read$variables, environment(read$formula)
+      ),
+      auxiliary = imputation$terms, variance = imputation$variance,
+      clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
+    ))
+  )), grid, level)
+}
+
+#' Stop if a `grid` has an infinite delta that is no failure or success
+#' @noRd
+check_infinite_delta <- function(grid, analysis) {
+  for (delta in setdiff(grid[is.infinite(grid)], infinite_deltas(analysis))) {
+    abort(
+      "argument", "`delta = ", delta, "` has no meaning for this model. It ",
+      "counts a missing binary outcome as a ",
+      if (delta < 0) "failure" else "success", ", and needs a link such as ",
+      "the logit. Give finite values, or fit a logistic model with `glm()`."
+    )
+  }
+}
+
+#' Those of -Inf and Inf at which a model's mean is 0 and 1
+#' @noRd
+infinite_deltas <- function(analysis) {
+  family <- analysis$family
+  is_share <- analysis$facts$binary || family$variance(1) == 0
+  limits <- suppressWarnings(family$linkinv(c(-Inf, Inf)))
+  c(-Inf, Inf)[which(is_share & abs(limits - 0:1) < 1e-8)]
+}
+
+#' The `scale` and `reach` of an estimator (sensitivity-result.R)
+#' @noRd
+delta_range <- function(analysis) {
+  if (length(infinite_deltas(analysis)) == 2L) {
+    return(list(scale = 1, reach = Inf))
+  }
+  family <- analysis$family
+  # A standard deviation of the outcome, on the scale of the link.
+  scale <- analysis$spread / abs(family$mu.eta(mean(analysis$eta)))
+  if (family$link == "log") {
+    scale <- min(scale, 1)
+  }
+  # A risk cannot shift by more than 1.
+  is_risk <- analysis$facts$binary && family$link == "identity"
+  list(scale = scale, reach = if (is_risk) 1 else 10 * scale)
+}
+
+#' The sampling fields for some `rows` of a `read_fit()`, or `NULL` for none
+#' @param cluster The `column_argument()` of that name, given in `env`.
+#' @noRd
+fit_sampling <- function(read, cluster, rows, env) {
+  envs <- list(environment(read$formula), env)
+  columns <- sampling_columns(
+    read$data, read$variables, NULL,
+    evaluate_argument(cluster, read$variables, envs), NROW(read$outcome$column)
+  )
+  columns <- lapply(columns, take_rows, rows)
+  check_complete(columns$cluster, "cluster")
+  if (length(columns) > 0L) {
+    sampling_fields(columns, if (is_survey_design(read$data)) read$data, rows)
+  }
+}
+
+#' The covariance of a fit's coefficients, and their reference distribution
+#' @param model An `imputation_model()`.
+#' @return A list of the `covariance`, the `df`, and the kind of `variance`.
+#' @noRd
+fit_variance <- function(model, vcov, sampling) {
+  fit <- model$fit
+  is_glm <- inherits(fit, "glm")
+  is_survey <- inherits(fit, "svyglm")
+  # Survey's finer corrections give each coefficient its own degrees of freedom.
+  df <- if (is.null(fit$df.coef)) fit$df.residual else unname(fit$df.coef)
+  if (any(df <= 0)) {
+    abort(
+      "too_few_rows", "The model leaves no residual degrees of freedom, so ",
+      "there are no intervals. Use fewer terms."
+    )
+  }
+  if (!is.null(vcov)) {
+    return(list(
+      covariance = user_covariance(vcov, fit), variance = "user",
+      df = if (is_glm && !is_survey) Inf else df
+    ))
+  }
+  if (is_survey) {
+    return(list(covariance = stats::vcov(fit), df = df, variance = "survey"))
+  }
+  own <- suppressWarnings(if (is_glm) summary(fit) else stats::summary.lm(fit))
+  if (!is.null(sampling)) {
+    cluster <- sampling$cluster[model$recorded]
+    return(list(
+      covariance = clustered_covariance(model, own$cov.unscaled, cluster),
+      df = length(unique(cluster)) - 1, variance = "cluster"
+    ))
+  }
+  list(
+    covariance = stats::vcov(own, complete = FALSE), variance = "model",
+    df = if ("t value" %in% colnames(own$coefficients)) df else Inf
+  )
+}
+
+#' The argument `vcov` as a matrix, for the coefficients that are not aliased
+#' @noRd
+user_covariance <- function(vcov, fit) {
+  if (is.function(vcov)) {
+    vcov <- call_user(vcov(fit), "`vcov`")
+  }
+  kept <- !is.na(fit$coefficients)
+  terms <- names(kept)[kept]
+  vcov <- if (length(dim(vcov)) == 2L) as.matrix(vcov)
+  if (is.numeric(vcov) && nrow(vcov) == ncol(vcov)) {
+    at <- if (!is.null(rownames(vcov))) {
+      match(terms, rownames(vcov))
+    } else if (nrow(vcov) %in% c(length(kept), sum(kept))) {
+      if (nrow(vcov) == length(kept)) which(kept) else seq_along(terms)
+    }
+    vcov <- unname(vcov[at, at, drop = FALSE])
+    if (length(at) > 0L && all(is.finite(vcov), diag(vcov) > 0)) {
+      return(vcov)
+    }
+  }
+  abort(
+    "argument", "`vcov` must be, or be a function that gives, the finite ",
+    "covariance matrix of the coefficients ", enumerate(terms), "."
+  )
+}
+
+#' The sandwich for clusters, with the factors that Stata and sandwich use
+#' @param bread The fit's unscaled covariance.
+#' @param cluster That of each recorded row.
+#' @noRd
+clustered_covariance <- function(model, bread, cluster) {
+  fit <- model$fit
+  scores <- working_weights(fit) * fit$residuals
+  scores <- scores[prior_weights(fit) != 0]
+  cluster <- match(cluster, unique(cluster))
+  if (max(cluster) == 1L) {
+    check_cluster_count(1L)
+  }
+  influence <- (model$x[model$recorded, , drop = FALSE] * scores) %*% bread
+  total_covariance(influence, list(cluster = cluster)) *
+    if (inherits(fit, "glm")) 1 else (length(scores) - 1) / fit$df.residual
+}

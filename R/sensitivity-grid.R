@@ -1,0 +1,201 @@
+# The values of gamma or delta at which a sensitivity analysis is made.
+#
+# A grid is a matrix with a row for each combination of values, and a column for
+# each group that has its own. `groups` is always the levels of those groups, or
+# NULL if all rows share one value.
+
+#' The expression of the one variable in `by`, in a list, or `NULL` without it
+#' @noRd
+group_variable <- function(by) {
+  # A bare column name cannot be evaluated here, and is refused as no formula.
+  by <- tryCatch(by, error = identity)
+  if (is.null(by)) {
+    return(NULL)
+  }
+  side <- named_side(by, "by", default_control$max_columns)
+  if (length(side$variables) != 1L || length(side$offsets) > 0L) {
+    abort(
+      "argument", "`by` must name one variable, as in `~arm`. For the ",
+      "combinations of several, use `~interaction(arm, sex)`."
+    )
+  }
+  side$variables
+}
+
+#' @param columns A named list of one complete column.
+#' @return A factor without unused levels.
+#' @noRd
+as_groups <- function(columns) {
+  name <- enumerate(names(columns))
+  if (NCOL(columns[[1L]]) != 1L) {
+    abort("column", name, " in `by` must be one column.")
+  }
+  group <- factor(drop(columns[[1L]]))
+  blank <- is.na(group) | !nzchar(trimws(levels(group)))[group]
+  if (any(blank)) {
+    abort(
+      "incomplete", name, " in `by` is blank or missing in ",
+      count_of(sum(blank), "row"), " of the analysis. Name their group, or ",
+      "leave them out from the start."
+    )
+  }
+  if (nlevels(group) > 20L) {
+    abort(
+      "argument", name, " in `by` has ", count_of(nlevels(group), "value"),
+      ", and at most 20 groups can be shifted apart. Give a variable such as ",
+      "the treatment, or `cut()` this one."
+    )
+  }
+  group
+}
+
+#' Each of `n` rows' group, numbered from 1
+#' @param group A factor, or `NULL` for one group.
+#' @noRd
+group_codes <- function(group, n) {
+  if (is.null(group)) rep(1L, n) else as.integer(group)
+}
+
+#' The names of a result's columns for a `parameter`, "gamma" or "delta"
+#' @noRd
+group_columns <- function(parameter, groups) {
+  if (is.null(groups)) parameter else paste0(parameter, "_", groups)
+}
+
+#' The grid that some rows of a result hold
+#' @noRd
+grid_of <- function(rows, parameter, groups) {
+  do.call(cbind, unname(as.list(rows)[group_columns(parameter, groups)]))
+}
+
+#' Read the argument `gamma` or `delta`
+#' @param values The argument, and `parameter` its name.
+#' @param infinite Whether a delta may be infinite.
+#' @return A grid, or `NULL` for the default one.
+#' @noRd
+read_grid <- function(values, parameter, groups, infinite = FALSE) {
+  if (is.null(values)) {
+    return(NULL)
+  }
+  as_numbers <- function(values, name) {
+    is_limit <-
+      parameter == "delta" && is.numeric(values) && any(is.infinite(values))
+    if (is_limit && !infinite) {
+      abort(
+        "argument", "An infinite `delta` counts a missing binary outcome as a ",
+        "failure or a success, and has no meaning here. Give finite values."
+      )
+    }
+    check_numbers(
+      if (is_limit) replace(values, is.infinite(values), 0) else values, name
+    )
+    as.double(values)
+  }
+  if (is.data.frame(values)) {
+    names <- group_names_in(values, parameter, groups)
+    return(do.call(cbind, lapply(names, function(name) {
+      as_numbers(values[[name]], paste0(parameter, "$", name))
+    })))
+  }
+  # Any of these may have been meant as a value for each group.
+  has_parts <- is.list(values) || NCOL(values) > 1L ||
+    any(names(values) %in% c(groups, group_columns(parameter, groups)))
+  if (!is.null(groups) && has_parts) {
+    abort(
+      "argument", "`", parameter, "` must be a vector of values that every ",
+      "group takes, or a data frame with the columns ", enumerate(groups), "."
+    )
+  }
+  new_grid(rep(list(as_numbers(values, parameter)), max(length(groups), 1L)))
+}
+
+#' The names of a data frame's columns, in the order of the groups
+#' @noRd
+group_names_in <- function(values, parameter, groups) {
+  if (is.null(groups)) {
+    abort(
+      "argument", "A data frame as `", parameter, "` needs groups: those of ",
+      "`by`, or a trial's arms. Give a vector."
+    )
+  }
+  prefixed <- group_columns(parameter, groups)
+  # data.frame() makes names syntactic unless it is told not to.
+  spellings <- list(groups, prefixed, make.names(groups), make.names(prefixed))
+  for (names in spellings) {
+    if (length(values) == length(groups) && !anyDuplicated(names) &&
+          all(names %in% names(values))) {
+      return(names)
+    }
+  }
+  abort(
+    "argument", "`", parameter, "` must have one column for each group: ",
+    enumerate(groups), ". It has ",
+    if (length(values) == 0L) "none" else enumerate(names(values)),
+    ". A column of 0 leaves a group unshifted."
+  )
+}
+
+#' Cross the values of two groups, or let each of more groups move in turn
+#' @param values A list with each group's values.
+#' @noRd
+new_grid <- function(values) {
+  count <- length(values)
+  if (count <= 2L) {
+    return(unname(as.matrix(expand.grid(values))))
+  }
+  grid <- on_axes(unlist(values), rep(seq_len(count), lengths(values)), count)
+  grid[first_equal_row(grid) == seq_len(nrow(grid)), , drop = FALSE]
+}
+
+#' A grid of `count` groups, in each row of which only one is away from 0
+#' @param value,moving For each row, that group's value and its position.
+#' @noRd
+on_axes <- function(value, moving, count) {
+  grid <- matrix(0, length(value), count)
+  grid[cbind(seq_along(value), moving)] <- value
+  grid
+}
+
+#' For each row of a grid, the position of the first that is exactly equal to it
+#' @noRd
+first_equal_row <- function(grid) {
+  first <- 0
+  for (j in seq_len(ncol(grid))) {
+    key <- as.double(first) * nrow(grid) + match(grid[, j], grid[, j])
+    first <- match(key, key)
+  }
+  first
+}
+
+#' Round values out to a log odds ratio of about 1.6 per standard deviation, or
+#' of 3 between the values of a binary outcome
+#' @noRd
+default_gamma_grid <- function(estimator) {
+  end <- if (isTRUE(estimator$facts$binary)) 3 else 1.6 * estimator$scale
+  steps <- round_numbers_near(end / 12)
+  step <- steps[[which.min(abs(log(steps * 12 / end)))]]
+  values <- step * seq(-round(end / step), round(end / step))
+  new_grid(rep(list(values), max(nlevels(estimator$group), 1L)))
+}
+
+#' Round values that reach a little beyond each group's tipping points
+#' @param tips A list with each group's tipping points, which may be infinite.
+#' @param idle Whether each group has nothing to shift.
+#' @noRd
+default_delta_grid <- function(estimator, tips, idle) {
+  count <- c(estimator$steps, 10L)[[1L]]
+  values <- lapply(tips, function(tips) {
+    finite <- abs(tips[is.finite(tips)])
+    # A narrow grid would say little, even if the conclusion tips within it.
+    least <- estimator$scale * if (length(finite) > 0L) 0.5 else 2
+    shortest <- max(1.2 * finite, least) / count
+    steps <- round_numbers_near(shortest)
+    step <- steps[steps >= shortest][[1L]]
+    sort(unique(c(signif(step * -count:count, 12L), tips[is.infinite(tips)])))
+  })
+  new_grid(replace(values, idle, list(0)))
+}
+
+round_numbers_near <- function(value) {
+  c(1, 2, 2.5, 5, 10) * 10^floor(log10(value))
+}

@@ -1,0 +1,382 @@
+#' Delta adjustment and reference-based imputation for a trial
+#'
+#' Estimates the adjusted difference between arms at one visit, if the patients
+#' who left were missing at random, or followed the reference arm, or did better
+#' or worse by some \eqn{\delta}{delta}. It finds the \eqn{\delta}{delta} in
+#' each arm at which the conclusion tips, and [plot()][plot.mar_sensitivity]
+#' draws the map. A study with one arm gets its mean.
+#'
+#' A continuous outcome is fitted by a mixed model for repeated measures (MMRM),
+#' by maximum likelihood. It has a coefficient for each visit and each term of
+#' the trial's formula, and one unstructured covariance. Each missing value is
+#' replaced by its mean given the patient's recorded ones, and the completed
+#' visit is regressed on the same terms. Standard errors are from the jackknife
+#' over patients, with normal intervals, or over clusters, with t intervals. The
+#' trial's weights are used throughout, and no random numbers are drawn.
+#'
+#' @section Assumptions:
+#' Each gives a patient who left a mean at every visit. The patient's own
+#' departures from those means carry over into the imputed values.
+#'
+#' | `assume` | | up to the last recorded visit | after it |
+#' |---|---|---|---|
+#' | `"MAR"` | missing at random | own arm | own arm |
+#' | `"JR"` | jump to reference | own arm | reference arm |
+#' | `"CR"` | copy reference | reference arm | reference arm |
+#' | `"CIR"` | copy increments in reference | own arm | reference's changes |
+#' | `"LMCF"` | last mean carried forward | own arm | stays as it was |
+#'
+#' LMCF applies in every arm, and needs a recorded visit. \eqn{\delta}{delta} is
+#' then added to every value after the last recorded visit. It is never added
+#' to a gap, which is a missed visit before a recorded one.
+#'
+#' @section Which variance:
+#' They are the same under MAR. The *frequentist* variance is that of the
+#' estimate in repeated trials. Under JR, CR and CIR it shrinks as more patients
+#' leave, since their values are borrowed from the reference arm. The
+#' *information-anchored* variance treats each patient's difference from MAR as
+#' a fixed \eqn{\delta}{delta}, so that missing values cost about as much
+#' information as under MAR. `vignette("method")` gives the coverage.
+#'
+#' @section Binary outcomes:
+#' Each missing value is replaced by its predicted chance. The predictions come
+#' from logistic regressions with Firth's penalty, working backward from the
+#' analysed visit, on the trial's terms, the last recorded outcome and the mean
+#' of the earlier ones. A gap takes the value before it, and later visits play
+#' no part. \eqn{\delta}{delta} is added to the log odds of every missing value,
+#' so `-Inf` counts them as 0 and `Inf` as 1. `assume` is `"MAR"` or `"CR"`. The
+#' estimates are log odds ratios, and the means are standardised risks (with one
+#' arm, a log odds and its `mean`). Beyond 500 patients the jackknife takes one
+#' Newton step in place of each refit. Counts are not supported.
+#'
+#' @section Small trials and small sites:
+#' If too few patients have every visit for an unstructured covariance, it
+#' becomes first-order antedependence (a variance for each visit, and a
+#' correlation for each adjacent pair), or failing that compound symmetry. The
+#' whole jackknife uses the same one, and the result says which.
+#'
+#' Where a level of a factor, such as a site, has no outcome at a visit, its
+#' patients follow their own history and the average of the other levels. A
+#' caution names the level. An arm with no outcome at a visit is an error.
+#'
+#' @param object A [mar_trial()].
+#' @param delta Shifts, in the outcome's units. Either numbers, which two arms
+#'   take in every combination and more arms one at a time, or a data frame with
+#'   a column for each arm. `NULL` takes a grid that shows the tipping point.
+#' @param assume One or more of the names below, which give a row each. A named
+#'   vector, such as `c("adverse event" = "JR")`, gives each of the trial's
+#'   `reason`s its own. Patients who left for another reason, or for none that
+#'   is known, are then MAR.
+#' @param reference The label of the arm that the others are compared with, and
+#'   that JR, CR and CIR refer to. `NULL` is the first.
+#' @param visit The label of the visit to analyse. `NULL` is the last.
+#' @param variance `"anchored"` or `"frequentist"`.
+#' @param level A number between 0 and 1: the level of the intervals.
+#' @param ... Must be empty.
+#' @return A data frame of class `mar_sensitivity`, as described in
+#'   [mar_sensitivity()], with the columns `assume` and `mean_<arm>`. An arm's
+#'   adjusted mean is the average prediction had all patients been in that arm.
+#'   Each `estimate` is a difference of those means, which is the arm's
+#'   coefficient unless the arm is in an interaction.
+#' @references Wolbers et al. (2022), for conditional mean imputation with the
+#'   jackknife. \doi{10.1002/pst.2234}
+#' @examples
+#' trial <- mar_trial(
+#'   change ~ baseline, antidepressant,
+#'   id = patient, visit = week, arm = therapy
+#' )
+#' tipping <- mar_sensitivity(trial)
+#' tipping
+#' plot(tipping)
+#'
+#' mar_sensitivity(trial, delta = 0, assume = c("MAR", "JR", "CR", "CIR"))
+#'
+#' # Only those who left the drug arm do worse
+#' mar_sensitivity(trial, delta = data.frame(drug = 0:3, placebo = 0))
+#' @export
+mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
+                                      reference = NULL, visit = NULL,
+                                      variance = c("anchored", "frequentist"),
+                                      level = 0.95, ...) {
+  check_no_dots(...)
+  check_number(level, "level", above = 0, below = 1)
+  variance <- match_choice(variance, "variance", c("anchored", "frequentist"))
+  trial <- after_baseline(object)
+  is_binary <- has_binary_visits(trial)
+  arm <- if (nlevels(trial$arm) > 1L) trial$arm
+  reference <- read_reference(reference, arm)
+  plan <- c(
+    list(
+      visit = read_visit(visit, trial), shift = "delta",
+      anchored = variance == "anchored"
+    ),
+    read_assumptions(assume, trial)
+  )
+  check_assumptions(plan, trial, is_binary)
+  grid <- read_grid(delta, "delta", levels(arm), infinite = is_binary)
+  problem <- if (is.null(arm)) {
+    one_arm_problem(trial, plan)
+  } else {
+    arms_problem(trial, plan, reference)
+  }
+  estimator <- if (is_binary) {
+    binary_estimator(problem)
+  } else {
+    normal_estimator(problem)
+  }
+  estimator$facts <- c(estimator$facts, list(
+    variance = variance, by = if (!is.null(arm)) trial$arm_name,
+    reference = reference, by_reason = assumptions_by_reason(plan)
+  ))
+  new_sensitivity(estimator, grid, level)
+}
+
+#' Whether a trial's outcome is binary, where any but a normal one is refused
+#' @noRd
+has_binary_visits <- function(trial) {
+  family <- trial$family
+  is_binary <- family$variance == "mu(1-mu)" && family$link == "logit" &&
+    all(trial$outcome %in% c(0, 1, NA))
+  if (!is_binary && !is_normal_family(family)) {
+    is_count <- family$variance %in% c("mu", "mu+mu^2/size")
+    abort(
+      "unsupported", "The sensitivity analysis of a trial takes a normal ",
+      "outcome with the identity link, or one of 0 and 1 with the logit link",
+      if (is_count) ", and not counts", ". This trial has the ", family$name,
+      " family with the ", family$link, " link. If a normal model is fair for ",
+      enumerate(trial$name), " or a transformation of it, make the trial with ",
+      "`family = gaussian`. Otherwise fit `glm()` to one visit, and give that ",
+      "to `mar_sensitivity()`."
+    )
+  }
+  is_binary
+}
+
+#' The position among some `labels` of the one that an argument names
+#' @param noun What they are labels of.
+#' @param aliases Another way to write each.
+#' @noRd
+match_label <- function(value, argument, labels, noun, aliases = labels) {
+  is_label <- is.atomic(value) && length(value) == 1L && !is.na(value)
+  found <- if (is_label && is.numeric(value)) {
+    match(signif(value, 10), signif(suppressWarnings(as.numeric(labels)), 10))
+  } else if (is_label) {
+    rep(seq_along(labels), 2L)[match(as.character(value), c(labels, aliases))]
+  }
+  if (!is_label || is.na(found)) {
+    abort(
+      "argument", "`", argument, "` must be the label of one ", noun, ": ",
+      enumerate(labels, "\""), ".",
+      if (is_label) paste0(" There is no ", noun, " \"", value, "\".")
+    )
+  }
+  found
+}
+
+#' @return The reference arm's level, or `NULL` if there is one arm.
+#' @noRd
+read_reference <- function(reference, arm) {
+  if (is.null(reference)) {
+    return(levels(arm)[1L])
+  }
+  if (is.null(arm)) {
+    abort(
+      "argument", "`reference` needs two or more arms, and this trial has ",
+      "one. Give `arm` to `mar_trial()`."
+    )
+  }
+  levels(arm)[[match_label(reference, "reference", levels(arm), "arm")]]
+}
+
+#' @return The position of the visit to analyse.
+#' @noRd
+read_visit <- function(visit, trial) {
+  labels <- colnames(trial$outcome)
+  words <- visit_words(trial, seq_along(labels))
+  position <- if (is.null(visit)) {
+    length(labels)
+  } else {
+    match_label(visit, "visit", labels, "visit", words)
+  }
+  if (!anyNA(trial$outcome[, position])) {
+    abort(
+      "none_missing", "No value of ", enumerate(trial$name), " is missing at ",
+      words[[position]], ", so no assumption can change the result there. ",
+      if (anyNA(trial$outcome)) {
+        "Choose another `visit`."
+      } else {
+        "If patients who left were removed, give `mar_trial()` them all."
+      }
+    )
+  }
+  position
+}
+
+# The names in src/core/sensitivity/assumptions.h, and whether each assumption
+# needs a reference arm.
+needs_reference <- c(
+  MAR = FALSE, JR = TRUE, CR = TRUE, CIR = TRUE, LMCF = FALSE
+)
+
+#' Read the argument `assume`
+#' @return A list of the matrix of `assumptions`, with a row for each reason and
+#'   a column for each scenario, and each patient's row as `reason`.
+#' @noRd
+read_assumptions <- function(assume, trial) {
+  known <- names(needs_reference)
+  is_text <- is.character(assume) && length(assume) > 0L
+  if (!is_text || !all(assume %in% known)) {
+    abort(
+      "argument", "`assume` must be a character vector of ",
+      enumerate(known, "\""), ".",
+      if (is_text) {
+        paste0(" It has ", enumerate(setdiff(assume, known), "\""), ".")
+      }
+    )
+  }
+  if (is.null(names(assume))) {
+    assume <- unique(as.vector(assume))
+    return(list(
+      assumptions = matrix(assume, 1L, dimnames = list(NULL, assume)),
+      reason = rep(1L, nrow(trial$outcome))
+    ))
+  }
+  check_reasons(names(assume), trial$reason)
+  # The last row is for the patients who have no reason.
+  reasons <- c(levels(trial$reason), NA)
+  chosen <- rep("MAR", length(reasons))
+  chosen[match(names(assume), reasons)] <- assume
+  list(
+    assumptions = matrix(chosen, dimnames = list(reasons, "by reason")),
+    reason = match(as.character(trial$reason), reasons)
+  )
+}
+
+#' @param given The names of `assume`, and `reason` the trial's own.
+#' @noRd
+check_reasons <- function(given, reason) {
+  if (nlevels(reason) == 0L) {
+    abort(
+      "argument", "The names of `assume` are reasons for leaving, but this ",
+      "trial has none. Give `reason` to `mar_trial()`, or remove the names."
+    )
+  }
+  unknown <- setdiff(given, levels(reason))
+  if (length(unknown) > 0L || anyDuplicated(given)) {
+    abort(
+      "argument", "Each element of a named `assume` must have as its name a ",
+      "different reason for leaving: ", enumerate(levels(reason), "\""), ".",
+      if (any(nzchar(unknown))) {
+        paste0(" Nobody left for ", enumerate(setdiff(unknown, ""), "\""), ".")
+      }
+    )
+  }
+}
+
+#' Each reason's assumption, or `NULL` if they were not given by reason
+#' @noRd
+assumptions_by_reason <- function(plan) {
+  reasons <- utils::head(rownames(plan$assumptions), -1L)
+  if (length(reasons) > 0L) {
+    stats::setNames(plan$assumptions[seq_along(reasons)], reasons)
+  }
+}
+
+#' Refuse an assumption that has no meaning for this trial
+#' @noRd
+check_assumptions <- function(plan, trial, is_binary) {
+  used <- unique(as.vector(plan$assumptions))
+  continuous_only <- setdiff(used, c("MAR", "CR"))
+  if (is_binary && length(continuous_only) > 0L) {
+    abort(
+      "unsupported", "There is no agreed meaning of ",
+      join_with_and(continuous_only), " for a binary outcome. Use \"MAR\" or ",
+      "\"CR\", with a `delta` on the log odds."
+    )
+  }
+  if (nlevels(trial$arm) < 2L && any(needs_reference[used])) {
+    abort(
+      "unsupported", "A reference arm is needed for ",
+      join_with_and(used[needs_reference[used]]), ", and this trial has one ",
+      "arm. Give `arm` to `mar_trial()`, or use \"MAR\" with a `delta`."
+    )
+  }
+  is_carried <- rowSums(plan$assumptions == "LMCF")[plan$reason] > 0
+  unseen <- is_carried & last_recorded(trial$outcome) == 0L
+  if (any(unseen)) {
+    abort(
+      "unsupported", "LMCF is not defined for a patient with no recorded ",
+      "visit, who has no last mean to carry forward. This trial has ",
+      count_of(sum(unseen), "such patient"), ": ",
+      enumerate(rownames(trial$outcome)[unseen], ""), ". Use another ",
+      "assumption, or give them their own by `reason`."
+    )
+  }
+}
+
+#' The `imputation_problem()` for the mean of all patients
+#' @noRd
+one_arm_problem <- function(trial, plan) {
+  x <- cbind("(Intercept)" = rep(1, nrow(trial$outcome)))
+  design <- list(x = x, terms = colnames(x), columns = list())
+  imputation_problem(trial, design, NULL, plan)
+}
+
+#' The `imputation_problem()` for the differences from a reference arm
+#'
+#' It also has the `arm_designs`, and their averages as the contrasts that give
+#' the adjusted `means`.
+#' @noRd
+arms_problem <- function(trial, plan, reference) {
+  arms <- levels(trial$arm)
+  base <- match(reference, arms)
+  attr(trial$frame$columns[[trial$arm_name]], "contrasts") <-
+    stats::contr.treatment(arms, base)
+  design <- trial_design(trial)
+  problem <- imputation_problem(trial, design, trial$arm, plan, design)
+  weights <- problem$core$weights
+  problem$arm_designs <- arm_designs(problem, design)
+  problem$core$x_reference <- problem$arm_designs[[base]]
+  means <- do.call(rbind, lapply(problem$arm_designs, crossprod, x = weights))
+  problem$means <- `rownames<-`(means, group_columns("mean", arms))
+  problem$mean_level <- stats::weighted.mean(problem$offset, weights) +
+    mean(trial$outcome - problem$offset, na.rm = TRUE)
+  label <- deparse(as.name(trial$arm_name), backtick = TRUE)
+  terms <- colnames(design$x)[design$terms == label]
+  differences <- t(t(means[-base, , drop = FALSE]) - means[base, ])
+  problem$contrasts <- `rownames<-`(differences, terms)
+  problem$carried <- 0
+  problem$estimator$terms <- terms
+  problem
+}
+
+#' For each arm, the core's `x` with every patient put in that arm
+#' @param design The trial's own.
+#' @noRd
+arm_designs <- function(problem, design) {
+  trial <- problem$trial
+  n <- nrow(trial$outcome)
+  arms <- levels(trial$arm)
+  copies <- rep(seq_len(n), length(arms))
+  frame <- trial$frame
+  frame$rows <- frame$rows[copies]
+  frame$columns <- lapply(frame$columns, take_rows, copies)
+  frame$columns[[trial$arm_name]][] <- rep(arms, each = n)
+  moved <- target_matrix(frame, "formula")$x
+  span <- orthonormal_basis(
+    moved, problem$core$weights[copies], trial, vectors = FALSE
+  )
+  if (ncol(span$to_design) > ncol(problem$core$x)) {
+    abort(
+      "not_estimable", "The arms cannot be compared, because other terms of ",
+      "`formula` stand in for ", enumerate(trial$arm_name), ", or it ",
+      "interacts with a level that lacks an arm. Leave those terms out. If ",
+      "whole sites were randomised, give them as `cluster`."
+    )
+  }
+  # Only the columns that change are converted, so the others keep every digit.
+  change <- (moved - design$x[copies, ]) %*% problem$to_model
+  lapply(stats::setNames(seq_along(arms), arms), function(arm) {
+    problem$core$x + change[(arm - 1L) * n + seq_len(n), , drop = FALSE]
+  })
+}

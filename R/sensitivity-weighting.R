@@ -1,0 +1,256 @@
+#' How estimates move if being recorded depends on the outcome
+#'
+#' After a test of one outcome, estimates its mean or a linear regression at
+#' each assumed \eqn{\gamma}{gamma}, by inverse probability weighting. It needs
+#' the logit link. [mar_sensitivity()] describes the groups, the tipping points
+#' and the result.
+#'
+#' The chance of being recorded is taken to be
+#' \eqn{\mathrm{logit}^{-1}(x'\beta + \gamma y)}{plogis(x'beta + gamma y)}. Here
+#' \eqn{x} holds the columns of *both* of the test's models, so there is no
+#' exclusion restriction. \eqn{\beta}{beta} is chosen, within each group of
+#' `by`, so that the weighted recorded rows reproduce the whole sample's totals
+#' of \eqn{x}. A term of `target` that is in neither model is assumed to have no
+#' direct effect on missingness.
+#'
+#' The estimate is the weighted least squares fit on `target`, so a binary
+#' outcome gives proportions and their differences. Standard errors are from the
+#' sandwich, and allow for the fit of \eqn{\beta}{beta} and for weights,
+#' clusters and survey designs.
+#'
+#' As \eqn{\gamma}{gamma} grows, a few rows take all the weight and the
+#' intervals become too short: `vignette("method")` gives their coverage. There
+#' is a caution when the rows that stand for a group's missing ones are worth
+#' fewer than 10 equal weights. Weights cannot shift the missing values beyond
+#' the recorded ones, so the search for tipping points ends at a log odds ratio
+#' of 8 for a residual standard deviation.
+#'
+#' @param object A result of [mar_score_test()].
+#' @param gamma Numbers, or with `by` a data frame: log odds ratios of being
+#'   recorded, for one unit of the outcome. A positive one says that the missing
+#'   outcomes are lower than under missing at random (MAR). `NULL` takes round
+#'   values up to an odds ratio of about 5 per standard deviation, or 20 between
+#'   the values of a binary outcome, in both directions.
+#' @param target A one-sided formula: the terms of a linear regression of the
+#'   outcome. `~1` is its mean. A term such as `I(age > median(age))` is
+#'   computed on all rows of the data. Collinear terms are left out.
+#' @param level A number between 0 and 1: the level of the intervals and of the
+#'   confidence set.
+#' @param data `NULL`, or the data frame or survey design that the test was run
+#'   on, for variables of `target` and `by` that the test did not keep. Without
+#'   it they are sought by the name that the test was given. They must be
+#'   unchanged.
+#' @param by `NULL`, or a one-sided formula of one variable with at most 20
+#'   values, such as `~arm`: the groups that have their own \eqn{\gamma}{gamma}.
+#' @param ... Must be empty.
+#' @return A [mar_sensitivity()] with two further columns. `effective_n` is the
+#'   number of equally weighted rows that the recorded rows are worth, ignoring
+#'   clusters. `delta` is how far that \eqn{\gamma}{gamma} moves the mean of the
+#'   missing outcomes from MAR, and `NA` in a group with none. It is an
+#'   estimate: the intervals hold at a fixed \eqn{\gamma}{gamma}.
+#'
+#'   Without `by`, the attribute `confidence_set` is the test's
+#'   [confint()][confint.mar_score_test], or `NULL` if that failed. It lacks any
+#'   piece that lies wholly beyond `gamma` and the tipping points. Unlike the
+#'   estimates, it rests on the exclusion restriction.
+#' @examples
+#' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
+#' mar_sensitivity(test, gamma = c(-0.02, 0, 0.02))
+#'
+#' # Is ozone higher from July on, if the two seasons lost different days?
+#' air <- transform(airquality, season = ifelse(Month >= 7, "late", "early"))
+#' apart <- mar_sensitivity(test, target = ~season, data = air, by = ~season)
+#' apart
+#' plot(apart)
+#' @export
+mar_sensitivity.mar_score_test <- function(object, gamma = NULL, target = ~1,
+                                           level = 0.95, data = NULL, by = NULL,
+                                           ...) {
+  check_no_dots(...)
+  check_number(level, "level", above = 0, below = 1)
+  check_logit(object, "The sensitivity analysis")
+  object <- migrated(object)
+  model <- object$model
+  design <- target_design(target, model, data)
+  variable <- group_variable(by)
+  columns <- if (!is.null(variable)) {
+    further_columns(variable, model, by, data, "by")
+  }
+  group <- if (!is.null(columns)) as_groups(columns)
+  grid <- read_grid(gamma, "gamma", levels(group))
+  # Only the confidence set, which groups lack, needs a flexible test's basis.
+  fit <- refit(object, flexible = model$method == "flexible" && is.null(by))
+  estimator <- weighting_estimator(fit, design, group)
+  estimator$facts <- c(estimator$facts, list(
+    source = test_source(object), name = model$name, by = names(columns),
+    labels = model$frame$labels, excluded = model$frame$n_incomplete,
+    parametric = model$method == "flexible"
+  ))
+  result <- new_sensitivity(estimator, grid, level)
+  if (is.null(by)) with_test_verdict(result, fit, object$statistic) else result
+}
+
+#' Add to a result which gammas the test rejects
+#' @param fit The test's `refit()`, and `z` its statistic.
+#' @noRd
+with_test_verdict <- function(result, fit, z) {
+  tipping <- attr(result, "tipping")
+  level <- attr(result, "settings")$level
+  # The search passes each tipping point, lest rounding leave one outside it.
+  within <- range(0, result$gamma, 1.001 * tipping$gamma) * fit$scale
+  set <- tryCatch(
+    with_set_cautions(confidence_set(fit, level, within), fit, z),
+    marscore_error = function(condition) NULL
+  )
+  tipping$rejected <- is_rejected(tipping$gamma, set)
+  structure(result, tipping = tipping, confidence_set = set)
+}
+
+#' The estimator of src/core/sensitivity/weighted_regression.h
+#' @param fit A `refit()`, and `design` a `target_design()`.
+#' @param group `NULL`, or a factor: the groups that have their own gamma and
+#'   beta.
+#' @noRd
+weighting_estimator <- function(fit, design, group) {
+  basis <- target_basis(design$x, fit)
+  carried <- carried_level(basis, fit$centre)
+  y <- fit$rows$y + (fit$centre - carried$level) / fit$scale
+  if (!is.null(design$offset)) {
+    y <- y - design$offset / fit$scale
+  }
+  regression <- new_regression(fit, basis$vectors, y, group)
+  rounding <- 1e-12 * fit$scale * rowSums(abs(basis$to_design))
+  at <- function(gamma, assume) {
+    found <- map_here(seq_len(nrow(gamma)), function(i) {
+      core_weighted_estimate(regression, gamma[i, ] * fit$scale)
+    }, is_long = nrow(gamma) > 2e6 / length(y))
+    gather <- function(name) do.call(cbind, lapply(found, `[[`, name))
+    estimate <- basis$to_design %*% gather("coefficients") * fit$scale +
+      carried$coefficients
+    # As in a level whose outcomes are all 0: rounding must not decide a sign.
+    estimate[abs(estimate) < rounding] <- 0
+    errors <- lapply(found, function(one) {
+      design_errors(one$covariance, basis$to_design)
+    })
+    concentrated <- colSums(gather("donors") < 10, na.rm = TRUE) > 0
+    list(
+      estimate = estimate, std.error = fit$scale * do.call(cbind, errors),
+      delta = t(gather("shifts")) * fit$scale * (gamma != 0),
+      columns = list(effective_n = c(gather("effective_size"))),
+      cautions = list(concentrated = concentrated)
+    )
+  }
+  recorded <- fit$rows$d > 0
+  small <- is_too_small(recorded, group, fit$problem)
+  list(
+    parameter = "gamma", at = at, terms = basis$terms, df = fit$df,
+    scale = 1 / fit$scale, reach = weighting_reach(at, group, fit$scale),
+    design = design, group = group, recorded = recorded,
+    cautions = raised_cautions(list(small_interval = small)),
+    facts = list(
+      method = "weighting", unit = effect_unit(fit),
+      variance = if (is.null(fit$problem$survey)) "sandwich" else "survey",
+      clusters = if (!is.null(fit$problem$cluster)) max(fit$problem$cluster),
+      weighted = !is.null(fit$problem$weights), binary = fit$binary,
+      sd = if (!fit$binary) fit$scale,
+      dropped = setdiff(colnames(design$x), basis$terms),
+      unmodelled = unmodelled_terms(fit, design, group)
+    )
+  )
+}
+
+#' The gamma of each group beyond which a handful of rows have all the weight
+#'
+#' That is a log odds ratio of 8 for a standard deviation of what the models
+#' leave unexplained, whose square is the slope of delta in gamma at 0.
+#' @noRd
+weighting_reach <- function(at, group, scale) {
+  small <- matrix(0.01 / scale, 1L, max(nlevels(group), 1L))
+  spread <- scale * sqrt(abs(at(small)$delta / scale / 0.01))
+  ifelse(spread > 1e-6 * scale, 8 / spread, 0)
+}
+
+#' The core's handle to a weighted regression of `y` on the columns `target`
+#' @noRd
+new_regression <- function(fit, target, y, group) {
+  codes <- group_codes(group, length(y))
+  lost <- levels(group)[setdiff(codes, codes[fit$rows$d > 0])]
+  if (length(lost) > 0L) {
+    abort(
+      "not_estimable", "Every outcome is missing in the group ",
+      enumerate(lost, "\""), " of `by`, so no rows can stand for them. Merge ",
+      "it with another group."
+    )
+  }
+  found <- core_weighted_regression(
+    fit$handle, columns_of_both(fit), target, y, codes
+  )
+  if (!is.null(group) && identical(found[["status"]], "overlap")) {
+    abort(
+      "overlap", "In the group ",
+      enumerate(levels(group)[found$direction > 0], "\""), " of `by`, no ",
+      "weights can make the recorded rows match the missing ones in the ",
+      "models' terms. Use fewer terms, or larger groups."
+    )
+  }
+  unless_failed(found, fit$problem)$handle
+}
+
+#' Where a constant can carry the outcome's level, that level costs no digits
+#' @param basis A target's `orthonormal_basis()`, and `centre` the outcome's.
+#' @return A list of the `level` that is carried, and its `coefficients`.
+#' @noRd
+carried_level <- function(basis, centre) {
+  first <- basis$vectors[, 1L]
+  if (diff(range(first)) > 0) {
+    return(list(level = 0, coefficients = 0))
+  }
+  share <- centre / first[[1L]]
+  list(level = centre, coefficients = basis$to_design[, 1L] * share)
+}
+
+#' An `orthonormal_basis()` for a target, with the `terms` that are not dropped
+#' @noRd
+target_basis <- function(x, fit) {
+  basis <- orthonormal_basis(x, fit$rows$k * fit$rows$d, fit$problem)
+  kept <- is.finite(rowSums(basis$to_design))
+  everywhere <- orthonormal_basis(x, fit$rows$k, fit$problem, vectors = FALSE)
+  rank <- ncol(basis$vectors)
+  if (rank == 0L || rank < ncol(everywhere$vectors) ||
+        rank >= sum(fit$rows$d)) {
+    abort(
+      "not_estimable", "The recorded outcomes cannot estimate every ",
+      "coefficient of `target`, as when all are missing in one level. Merge ",
+      "levels, or use fewer terms."
+    )
+  }
+  list(
+    vectors = basis$vectors, to_design = basis$to_design[kept, , drop = FALSE],
+    terms = colnames(x)[kept]
+  )
+}
+
+#' The columns of both of a `refit()`'s models, as a list
+#' @noRd
+columns_of_both <- function(fit) {
+  x <- design_columns(fit$problem$propensity_x)
+  z <- design_columns(fit$problem$outcome_x)
+  is_new <- vapply(seq_along(z), function(j) {
+    !identical(z[[j]], x[[names(z)[[j]]]])
+  }, NA)
+  offset <- fit$problem$outcome_offset
+  c(x, z[is_new], if (!is.null(offset)) list(offset))
+}
+
+#' The terms of a target that the weights do not balance
+#' @inheritParams weighting_estimator
+#' @noRd
+unmodelled_terms <- function(fit, design, group) {
+  columns <- columns_of_both(fit)
+  if (nlevels(group) > 1L) {
+    columns <- unlist(recursive = FALSE, lapply(levels(group), function(level) {
+      lapply(columns, `*`, group == level)
+    }))
+  }
+  unique(design$terms[core_lie_outside(fit$handle, design$x, columns)])
+}

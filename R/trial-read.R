@@ -1,0 +1,342 @@
+#' The data of a study with repeated visits
+#'
+#' Reads and checks the data of a trial once, from long or wide form, for
+#' [mar_sensitivity()] and [mar_dropout_test()]. Its `print()`, `tidy()` and
+#' [plot()][plot.mar_trial] show by arm and visit who was recorded, who left and
+#' why, and how the outcomes of those who left ran before.
+#'
+#' @section Long data:
+#' * A missed visit may be an `NA` or have no row, and rows may be in any order.
+#'   A baseline variable need be given in only one of a patient's rows.
+#' * Visits are the planned ones. They may be numbers, a factor with its levels
+#'   in order, or text that differs only in a number, such as "Week 2" and
+#'   "Week 10", perhaps after "Baseline". Text with no such order is refused.
+#' * Attendance must fit one schedule in that order. If another order leaves
+#'   clearly fewer gaps, a warning shows it, or an error if the levels are only
+#'   in the order of the alphabet. Study days, unscheduled visits and a visit
+#'   for those who leave early are named in the same way.
+#' * An ID, visit, arm or reason that differs from another only in case, spaces,
+#'   leading zeros or ".0" is joined to it, with a warning. IDs that share a
+#'   visit stay apart.
+#' * A baseline may come as a row, with the value of a term or a constant. It is
+#'   then the history of the next visit, and no outcome of a sensitivity
+#'   analysis. Patients who have only that row stay in the trial.
+#' * A visit that is not yet due counts as missed, so in a running trial keep to
+#'   the visits that everyone could have had.
+#' * A repeated visit, a missing ID, or an arm or baseline variable that changes
+#'   within a patient is an error that names the patient.
+#'
+#' The rules of [mar_score_test()] for classes, codes and text hold here too.
+#'
+#' @section Wide data:
+#' With `cbind(y1, y2, y3) ~ base`, each row is a patient and each column a
+#' visit, in order of time. `cbind("Week 2" = y1, ...)` names the visits. The
+#' outcome takes its name from the stem of the columns, here `y`, or else is
+#' called `outcome`, and the print says which. In a later formula `previous(y)`,
+#' `previous(y1)` and `previous()` all mean the outcome at the previous visit,
+#' and `visit` is the number of the visit.
+#'
+#' @param formula A two-sided formula: the outcome, and the baseline terms that
+#'   predict it. Leave out the visit, as every term has its own coefficient at
+#'   each one. `.` stands for all columns but the outcome, ID, visit and reason.
+#' @param data A data frame with a row for each patient and visit, or for wide
+#'   data a row for each patient.
+#' @param id,visit The variables that identify the patient and the planned
+#'   visit: each a bare name in `data`, or a one-sided formula. Wide data need
+#'   neither.
+#' @param arm The randomised arm, given in the same way. It is taken as a
+#'   factor, whose first level is the reference, and is a term whether or not
+#'   `formula` has it.
+#' @param reason A patient's reason for leaving, given in the same way. It may
+#'   be in any or all of their rows that `subset` keeps, with the others blank
+#'   or `NA`. It is not read for a gap, or for a patient who has the last visit.
+#' @param family The outcome's family, as in [mar_score_test()] but not a
+#'   [mar_family()].
+#' @param weights Numeric sampling weights, looked up in `data`, with one value
+#'   for all the rows of a patient.
+#' @param cluster The variable that identifies independent groups of patients,
+#'   as in a cluster-randomised trial: a bare name in `data` or a one-sided
+#'   formula. The visits of one patient need no clustering.
+#' @param subset A logical or numeric index of the rows to use, looked up in
+#'   `data`. A visit that it leaves out for only some patients counts as missed.
+#' @param incomplete What becomes of a patient who lacks a baseline variable.
+#'   `"drop"` leaves them out, with a warning. `"fill"` keeps them: a number `x`
+#'   gets its mean over all patients, and the indicator `x_missing` joins the
+#'   terms, while a category gets the level "(missing)". That leaves the
+#'   comparison of randomised arms unbiased, but not the other coefficients. An
+#'   arm, weight or cluster is never filled in.
+#' @param x A `mar_trial`.
+#' @param digits A whole number: the significant digits of the means.
+#' @param ... Unused.
+#' @return An object of class `mar_trial`. It holds a copy of `data` and nothing
+#'   of the calling environment, and can be saved with [saveRDS()]. Its
+#'   `outcome` is the matrix of patients by visits, and `arm` and `reason` have
+#'   a value for each of those patients. Its other fields are internal.
+#'
+#'   `tidy()` gives a row for each `arm` and `visit`. It counts the arm's
+#'   `patients`, those who were `recorded`, the `gaps` of those who came back,
+#'   and those who `left`: who missed this visit, and all later ones, for the
+#'   first time. `mean` is the mean recorded outcome, and `previous_left` and
+#'   `previous_stayed` are the means at the visit before, of those who then left
+#'   and of the others. The means respect `weights`. A column `left_<reason>`
+#'   counts each reason.
+#' @examples
+#' trial <- mar_trial(
+#'   change ~ baseline, antidepressant, patient, week, arm = therapy
+#' )
+#' trial
+#' tidy(trial)
+#' plot(trial)
+#' @export
+mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
+                      family = NULL, weights = NULL, cluster = NULL, subset,
+                      incomplete = c("drop", "fill"), ...) {
+  check_other_arguments(...names())
+  check_no_dots(...)
+  arguments <- trial_arguments(environment(), parent.frame())
+  incomplete <- match_choice(incomplete, "incomplete", c("drop", "fill"))
+  # data.table changes columns in place, and would change the trial's too.
+  arguments$variables <- lapply(arguments$variables, function(column) {
+    if (is.atomic(column)) unserialize(serialize(column, NULL)) else column
+  })
+  read_trial(arguments, read_settings(arguments), incomplete == "fill")
+}
+
+#' The `test_arguments()` of a call that reads a trial
+#' @param frame The environment of that call, and `env` that of its caller.
+#' @return That list, with the `source` of the data and those of `id`, `visit`,
+#'   `arm` and `reason` that were given.
+#' @noRd
+trial_arguments <- function(frame, env) {
+  keys <- c("id", "visit", "arm", "reason")
+  given <- Filter(
+    function(name) !eval(call("missing", as.name(name)), frame),
+    intersect(c("formula", "data", keys), names(frame))
+  )
+  value <- function(name) if (name %in% given) get(name, frame)
+  arguments <- test_arguments(frame, value("formula"), value("data"), env)
+  check_no_covariance(arguments$formula[[3L]])
+  if (is_survey_design(arguments$data)) {
+    abort(
+      "unsupported", "A trial cannot be read from a survey design. Give ",
+      "its data frame, with `weights` and `cluster`."
+    )
+  }
+  for (key in intersect(keys, given)) {
+    arguments[[key]] <- column_argument(key, frame, names(arguments$variables))
+  }
+  if ("data" %in% given) {
+    arguments$source <- short_expression(substitute(data, frame))
+  }
+  arguments
+}
+
+#' Read a trial (trial-object.R)
+#' @param arguments A list from `trial_arguments()`.
+#' @param settings Its `read_settings()`.
+#' @param fill Whether to fill in the incomplete baseline variables.
+#' @noRd
+read_trial <- function(arguments, settings, fill = FALSE) {
+  if (!is.null(settings$family$user)) {
+    abort(
+      "unsupported", "A trial cannot have a `mar_family()`. The flexible test ",
+      "needs only a rough mean, so choose the nearest built-in `family`."
+    )
+  }
+  trial <- read_visits(arguments)
+  trial$control <- settings$control
+  trial$reading$fill <- fill
+  trial <- read_baseline(trial, arguments)
+  # The NA lets a trial with nothing missing pass the checks of an outcome.
+  profile <- check_outcome(c(trial$outcome, NA), trial$name)
+  trial$family <-
+    settle_family(settings$family, c(trial$outcome), profile, trial$name)
+  structure(trial, class = "mar_trial")
+}
+
+#' The parts of a trial that do not depend on the terms of its formula
+#' @noRd
+read_visits <- function(arguments) {
+  response <- arguments$formula[[2L]]
+  data <- arguments$variables
+  outcome <- read_visit_outcome(
+    response, data, formula_env(arguments$formula), is.null(arguments$visit)
+  )
+  is_wide <- !is.null(outcome$visits)
+  if (!is_wide && (is.null(arguments$id) || is.null(arguments$visit))) {
+    abort(
+      "argument", "Give `id` and `visit`: the columns of `data` that identify ",
+      "the patient and the planned visit. For wide data, write the outcome as ",
+      "`cbind(y1, y2, y3)`."
+    )
+  }
+  placed <- read_layout(outcome, arguments)
+  layout <- placed$layout
+  reason <- read_key("reason", arguments, layout$n)
+  taken <- c(outcome$names, placed$keys, all.vars(reason$expression))
+  check_distinct_names(taken, data)
+  reading <- list(
+    outcome = list(
+      column = outcome$column,
+      sources = vapply(outcome$references, variable_name, "")
+    ),
+    dot = setdiff(names(data), c(taken, "", NA)),
+    data_name = data_name(outcome$name, arguments)
+  )
+  if (is_wide) {
+    reading$wide <- outcome[c("name", "aliases")]
+    cells <- matrix(NA_real_, layout$n, length(outcome$visits))
+    cells[cbind(layout$rows, layout$columns)] <- placed$outcome[cell_of(layout)]
+    reading$outcome$column <- data[[outcome$name]] <- cells
+    data$visit <- col(cells)
+  }
+  list(
+    outcome = placed$outcome, name = outcome$name,
+    outcome_levels = outcome_levels(outcome, layout),
+    visit_name = placed$visit_name, arm = NULL, arm_name = NULL,
+    reason = if (!is.null(reason)) {
+      leaving_reasons(reason, layout, placed$outcome)
+    },
+    labels = NULL, layout = layout, variables = list(),
+    response = short_expression(response), source = arguments$source,
+    data = data[seq_along(data)], reading = reading
+  )
+}
+
+data_name <- function(name, arguments) {
+  source <- arguments$source
+  subset <- short_expression(arguments$subset)
+  paste0(
+    name, if (!is.null(source)) paste(" in", variable_name(source)),
+    if (!is.null(subset)) paste0(", subset ", variable_name(subset))
+  )
+}
+
+#' A trial with its arm and baseline terms, and the patients who have them
+#' @noRd
+read_baseline <- function(trial, arguments) {
+  layout <- trial$layout
+  side <- read_trial_side(arguments$formula, "formula", trial)
+  if (length(side$visits) > 0L) {
+    abort(
+      "argument", "`formula` has the visit ", enumerate(names(side$visits)),
+      ". Leave it out: each visit has its own intercept, and its own ",
+      "coefficient for every term."
+    )
+  }
+  arm <- read_key("arm", arguments, layout$n)
+  if (!is.null(arm)) {
+    # The arm of `relevel(therapy, "placebo")` is called `therapy`.
+    names <- Filter(function(name) {
+      is_recoding(trial$data[[name]], arm$values)
+    }, all.vars(arm$expression))
+    trial$arm_name <- arm$name <- c(names, arm$name)[[1L]]
+    trial$arm <- trial$variables[[arm$name]] <- patient_arms(arm, layout)
+  }
+  trial <- with_variables(trial, side)
+  if (!is.null(arm)) {
+    side <- with_arm(side, trial)
+  }
+  side <- with_indicators(side, trial)
+  sampling <- baseline_variables(sampling_columns(
+    NULL, arguments$variables, trial_argument(arguments$weights, arguments),
+    trial_argument(arguments$cluster, arguments), layout$n
+  ), layout, "Correct the data.")
+  formula <- side_formula(side, names(side$history))
+  frame <- patient_frame(
+    list(formula = formula), trial$variables, layout,
+    list(
+      rows = seq_along(layout$ids), sampling = sampling,
+      na.action = as_na_action(arguments$na.action, arguments$env)
+    ),
+    trial$control$max_columns
+  )
+  trial$frame <- list(rows = seq_along(layout$ids))
+  # A weight of zero is the user's choice, and goes without a record.
+  weightless <- which(sampling$weights == 0)
+  trial <- keep_patients(trial, !trial$frame$rows %in% weightless)
+  trial <- drop_patients(trial, frame)
+  trial[c("weights", "cluster")] <-
+    sampling_fields(frame$sampling)[c("weights", "cluster")]
+  frame[c("sampling", "classed")] <- NULL
+  frame$columns[trial$arm_name] <- list(trial$arm)
+  trial$frame <- frame
+  labels <- function(formula) attr(stats::terms(formula), "term.labels")
+  trial$history <- as_written(
+    setdiff(labels(side_formula(side)), labels(formula)), names(side$history)
+  )
+  side[c("env", "columns")] <- NULL
+  trial$reading$side <- side
+  trial
+}
+
+#' The `read_long_side()` of a formula, among the data of a trial
+#' @param argument The name of the argument that it came from.
+#' @return That list. Those of its `columns` that are the visit are moved to
+#'   `visits`, with their `visit_values()`.
+#' @noRd
+read_trial_side <- function(formula, argument, trial) {
+  reading <- trial$reading
+  layout <- trial$layout
+  side <- read_long_side(
+    formula, argument, trial$data, layout$n, reading$dot,
+    trial$control$max_columns, reading$wide
+  )
+  side$intercept <- 1L
+  # In `I(score - baseline) ~ baseline`, only `score` is the outcome's own.
+  own <- c(reading$outcome$sources, trial$name)
+  for (name in intersect(names(side$columns), own)) {
+    is_outcome <- if (is.null(reading$wide)) {
+      is.null(tryCatch(
+        patient_values(side$columns[[name]], name, layout, ""),
+        marscore_error_time_varying = function(condition) NULL
+      ))
+    } else {
+      # The first column may be the baseline.
+      name %in% setdiff(reading$wide$aliases, own[[1L]])
+    }
+    if (is_outcome) {
+      abort(
+        "outcome_as_covariate", "The outcome ", enumerate(name), " is a term ",
+        "of `", argument, "`. Its effect at the visit that is missed is the ",
+        "thing being tested. For its value at the visit before, write ",
+        "`previous(", c(reading$wide$name, name)[[1L]], ")`."
+      )
+    }
+  }
+  visits <- Map(visit_values, side$columns, names(side$columns), list(layout))
+  side$visits <- Filter(Negate(is.null), visits)
+  side$columns[names(side$visits)] <- NULL
+  side
+}
+
+#' A trial whose `variables` include the baseline variables of a side
+#' @param side A list from `read_trial_side()`.
+#' @noRd
+with_variables <- function(trial, side) {
+  settled <- c(
+    recoded_variables(trial),
+    intersect(names(trial$variables), names(trial$data))
+  )
+  columns <- side$columns[setdiff(names(side$columns), settled)]
+  variables <- baseline_variables(columns, trial$layout, paste(
+    "Correct the data if it is a baseline value. If it is measured at each",
+    "visit, put it inside `previous()`."
+  ))
+  for (name in intersect(names(variables), names(trial$variables))) {
+    if (!identical(variables[[name]], trial$variables[[name]])) {
+      abort(
+        "column", enumerate(name), " is one variable in `formula` and another ",
+        "in `propensity`. Put both in `data`, under different names."
+      )
+    }
+  }
+  trial$variables[names(variables)] <- variables
+  lagged <- unlist(lapply(side$history, function(history) all.vars(history$x)))
+  labels <- variable_labels(c(
+    trial$reading$outcome$sources, trial$visit_name, trial$arm_name,
+    names(side$columns), lagged
+  ), trial$data, side$env)
+  trial$labels[names(labels)] <- labels
+  if (trial$reading$fill) fill_baseline(trial, names(variables)) else trial
+}

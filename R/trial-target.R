@@ -1,0 +1,93 @@
+# Designs and variables for the patients of a trial.
+
+#' A design with a row for each patient of a trial
+#' @param trial A trial (trial-object.R).
+#' @param formula `NULL` for the baseline terms of the trial's own `formula`,
+#'   always with an intercept. Otherwise a one-sided formula, which came from
+#'   the user's `argument`.
+#' @param data The user's data or `NULL`. They are needed only for a
+#'   variable that the trial did not keep, and are then looked for by name.
+#' @return Its `target_matrix()`.
+#' @noRd
+trial_design <- function(trial, formula = NULL, data = NULL,
+                         argument = "target") {
+  if (is.null(formula)) {
+    return(target_matrix(trial$frame, "formula"))
+  }
+  target_matrix(trial_frame(trial, formula, data, argument), argument)
+}
+
+#' The variables of a one-sided formula, for each patient of a trial
+#' @inheritParams trial_design
+#' @return A named list of plain columns with no NA.
+#' @noRd
+trial_columns <- function(trial, formula, data = NULL, argument = "by") {
+  side_columns(trial_frame(trial, formula, data, argument), argument)
+}
+
+trial_frame <- function(trial, formula, data, argument) {
+  check_formula(formula, argument, 1L)
+  if ("." %in% all.vars(formula) || has_history(formula[[2L]])) {
+    abort(
+      "argument", "`", argument, "` must name baseline variables, without ",
+      "`.`, `previous()` or `earlier()`."
+    )
+  }
+  max_columns <- trial$control$max_columns
+  layout <- trial$layout
+  variables <- trial$variables
+  if (!is.null(data) || !all(all.vars(formula) %in% names(variables))) {
+    long <- trial_data(trial, data, formula_env(formula), argument)
+    recoded <- trial$variables[recoded_variables(trial)]
+    patient <- layout$patient[match(seq_len(layout$n), layout$rows)]
+    long[names(recoded)] <- lapply(recoded, `[`, patient)
+    side <- read_long_side(formula, argument, long, layout$n, NULL, max_columns)
+    variables <- baseline_variables(side$columns, layout, paste0(
+      "Leave it out of `", argument, "`."
+    ))
+    formula <- side_formula(side)
+  }
+  selection <- list(rows = trial$frame$rows, na.action = stats::na.fail)
+  frame <- tryCatch(
+    patient_frame(
+      stats::setNames(list(formula), argument), variables, layout, selection,
+      max_columns
+    ),
+    marscore_error_incomplete = function(condition) {
+      abort(
+        "incomplete", "A variable of `", argument, "` is missing for some ",
+        "patients that the test used. Run the test on the patients for whom ",
+        "it is complete."
+      )
+    }
+  )
+  frame$contrasts <- trial$frame$contrasts
+  frame
+}
+
+#' The variables of the data that a trial was read from
+#' @param env The environment in which to look for them.
+#' @noRd
+trial_data <- function(trial, data, env, argument) {
+  if (is.null(data) && !is.null(trial$data)) {
+    return(trial$data)
+  }
+  layout <- trial$layout
+  changed <- function(outcome, variables, data) {
+    cells <- tryCatch(
+      suppressWarnings(outcome_cells(trial$response, variables, env, layout)),
+      marscore_error = function(condition) NULL
+    )
+    if (!same_values(cells[trial$frame$rows, ], trial$outcome)) {
+      return(trial$name)
+    }
+    plain <- function(column) unlist(plain_input(column))
+    differs <- function(name) {
+      now <- patient_values(variables[[name]], name, layout, "Correct them.")
+      !same_values(plain(now), plain(trial$variables[[name]]))
+    }
+    kept <- setdiff(names(trial$variables), recoded_variables(trial))
+    Filter(differs, intersect(names(variables), kept))
+  }
+  original_data(trial, data, env, argument, changed)$variables
+}

@@ -1,0 +1,199 @@
+study <- function(seed, gamma = 0, direct = 0, curve = 0, n = 1500) {
+  withr::with_seed(seed, {
+    data <- data.frame(x = rnorm(n), u = rnorm(n), v = rnorm(n))
+    y <- rowSums(data) + curve * data$x^2 + rnorm(n)
+    chance <- plogis(1 + data$x + direct * data$u + gamma * y)
+    data$y <- ifelse(runif(n) < chance, y, NA)
+    data
+  })
+}
+
+# Any one study may raise a caution by chance, so take the commonest outcome.
+typical_test <- function(propensity = ~x, ...) {
+  tests <- lapply(1:9, function(seed) {
+    suppressWarnings(
+      mar_score_test(y ~ x + u + v, study(seed, ...), propensity)
+    )
+  })
+  outcomes <- vapply(tests, function(test) {
+    toString(c(summary(test)$cautions, test$p.value < 0.05))
+  }, "")
+  tests[[match(names(which.max(table(outcomes))), outcomes)]]
+}
+cases <- list(
+  sound = typical_test(), higher = typical_test(gamma = 0.4),
+  lower = typical_test(gamma = -0.4), small = typical_test(n = 60),
+  curved = typical_test(NULL, curve = 0.5), direct = typical_test(direct = 1)
+)
+
+test_that("each case raises its own cautions, on one line of the print", {
+  expected <- list(
+    sound = character(), higher = character(), lower = character(),
+    small = "weak", curved = c("weak", "shape"), direct = "disagreement"
+  )
+  for (case in names(cases)) {
+    raised <- names(which(summary(cases[[case]])$cautions))
+    expect_identical(raised, expected[[case]])
+    lines <- grep("mar_cautions", capture.output(cases[[case]]))
+    expect_length(lines, min(length(raised), 1L))
+  }
+  expect_output(print(cases$curved), "weak test, rests on the mean's shape")
+  expect_output(print(cases$direct), "fails the agreement test")
+})
+
+test_that("the reading fits the case, and never claims MAR", {
+  readings <- lapply(cases, function(test) toString(summary(test)$reading))
+  expect_match(readings$sound, "not reject.*80% power.*effect of u and v")
+  expect_match(readings$higher, "rejected.*more often")
+  expect_match(readings$lower, "less often")
+  expect_match(readings$small, "little power")
+  expect_match(readings$curved, "shape of the outcome's mean.*same result")
+  expect_match(readings$direct, "over-identifying restrictions failed")
+  expect_false(any(grepl("(is|are|was|were) (MAR|missing at)", readings)))
+})
+
+test_that("a rejection that the flexible test does not confirm is cautioned", {
+  bent <- withr::with_seed(1, {
+    data <- data.frame(x = rnorm(1000))
+    data$u <- data$x^2 + rnorm(1000)
+    y <- data$x + data$u + rnorm(1000)
+    cbind(data, y = ifelse(runif(1000) < plogis(0.7 * data$x^2), y, NA))
+  })
+  alarm <- mar_score_test(y ~ x + u, bent, ~x)
+  expect_lt(alarm$p.value, 1e-6)
+  expect_match(tidy(alarm)$caution, "shape of the propensity model")
+  expect_match(printed(alarm), "Flexible test .* not confirmed")
+  reading <- toString(summary(alarm)$reading)
+  expect_match(reading, "rejected.*misspecified model of missingness")
+
+  square <- mar_score_test(y ~ x + I(x^2), bent, ~x)
+  expect_match(tidy(square)$caution, "no variable is left out")
+})
+
+test_that("the default call warns when it rejects, and only then", {
+  curved <- study(1, curve = 0.5)
+  expect_marscore_warning(
+    test <- mar_score_test(y ~ x + u + v, curved), "shape", "curved mean"
+  )
+  expect_match(glance(test)$caution, "curved mean would give the same")
+  x <- model.matrix(~ x + u + v, curved)
+  expect_marscore_warning(mar_score_fit(curved$y, x), "shape")
+  expect_silent(mar_score_test(y ~ x + u + v, curved, ~ x + u + v))
+  expect_silent(mar_score_test(y ~ x + u + v, study(1)))
+})
+
+test_that("a test is weak just when an odds ratio of 3 is beyond it", {
+  for (n in c(80, 100, 120, 150, 200)) {
+    test <- mar_score_test(y ~ x + u + v, study(n, n = n), ~x, "flexible")
+    found <- summary(test)
+    power <- mar_power(test, c(-1, 1) * log(3) / found$unit$step)$power
+    expect_identical(found$cautions[["weak"]], any(power < 0.8))
+  }
+})
+
+test_that("few outcomes or clusters are a caution too", {
+  few <-
+    suppressWarnings(trial_test(simulate_trial(), cluster = ~ I(ward %% 9)))
+  expect_match(tidy(few)$caution, "too few outcomes or clusters")
+  expect_identical(tidy(cases$sound)$caution, "")
+  expect_identical(names(tidy(few)), names(tidy(cases$sound)))
+})
+
+trial <- simulate_trial()
+x <- trial_designs(trial)$x
+z <- model.matrix(~ age + base + site, trial)
+wide_test <- function(data, ...) {
+  mar_score_test(y ~ age + base + site, data, ~age, ...)
+}
+
+test_that("the agreement test is the plain quadratic form", {
+  q <- reference_agreement(trial$y, z, x, z[, 3:5])
+  expect_equal(
+    summary(wide_test(trial))$agreement,
+    list(statistic = q, df = 3, p.value = pchisq(q, 3, lower.tail = FALSE))
+  )
+})
+
+test_that("it takes the design's covariance, and Hotelling's law", {
+  q <- reference_agreement(trial$y, z, x, z[, 3:5], trial$k, trial$ward)
+  expected <- list(
+    statistic = q, df = 3,
+    p.value = pf(q * 27 / (29 * 3), 3, 27, lower.tail = FALSE)
+  )
+  test <- wide_test(trial, weights = k, cluster = ~ward)
+  expect_equal(summary(test)$agreement, expected)
+  skip_if_not_installed("survey")
+  design <- survey::svydesign(~ward, weights = ~k, data = trial)
+  expect_equal(summary(wide_test(design))$agreement, expected)
+})
+
+test_that("many levels with few missing outcomes each are no disagreement", {
+  sparse <- withr::with_seed(1, {
+    study <- data.frame(site = gl(40, 80), a = rnorm(3200), k = 1:5)
+    study$ward <- rep_len(1:100, 3200)
+    study$y <- study$a + rnorm(40)[study$site] + rnorm(3200)
+    study$y[runif(3200) < 0.025] <- NA
+    study
+  })
+  agreement <- function(...) {
+    summary(mar_score_test(y ~ a + site, sparse, ~a, ...))$agreement
+  }
+  z <- model.matrix(~ a + site, sparse)
+  at <- reference_rows(sparse$y, z, z[, 1:2], sparse$k)
+  left <- lm.wfit(z[, 1:2], z[, -(1:2)], sparse$k * at$w)$residuals
+  terms <- sparse$k * cbind((at$d - at$p) * left, at$q * at$e)
+  s <- colSums(terms)
+  drift <- colSums(sparse$k * cbind(at$w * at$r * left, (at$q * at$e)^2))
+  working <- diag(sum(terms[, 40]^2), 40)
+  working[1:39, 1:39] <- crossprod(left, sparse$k^2 * at$w * left)
+  along <- solve(working, drift)
+  form <- solve(working) - tcrossprod(along) / sum(drift * along)
+  rao_scott <- function(cluster) {
+    q <- 39 * sum(s * form %*% s) /
+      sum(form * reference_covariance(terms, cluster))
+    p <- pf(q / 39, 39, 39 * (max(cluster) - 1), lower.tail = FALSE)
+    list(statistic = q, df = 39, p.value = p)
+  }
+  expect_equal(agreement(weights = k), rao_scott(1:3200), tolerance = 1e-6)
+  expect_equal(
+    agreement(weights = k, cluster = ~ward), rao_scott(sparse$ward),
+    tolerance = 1e-6
+  )
+  expect_gt(agreement(method = "flexible")$p.value, 0.01)
+  expect_gt(agreement(method = "flexible", weights = k)$p.value, 0.01)
+  expect_gt(agreement(method = "flexible", cluster = ~ward)$p.value, 0.01)
+})
+
+test_that("a linear mean written as a nonlinear one gives the same test", {
+  test <- mar_score_test(
+    y ~ a + b * age + c * base, trial, ~age, start = c(a = 0, b = 1, c = 1)
+  )
+  expect_equal(
+    summary(test)[c("agreement", "excluded")],
+    summary(trial_test(trial))[c("agreement", "excluded")], tolerance = 1e-6
+  )
+})
+
+test_that("it says when there is no test", {
+  reason <- function(test) summary(test)$agreement$reason
+  expect_match(reason(mar_score_test(y ~ age + base, trial)), "only one")
+  expect_match(reason(mar_score_test(y ~ base, trial, ~1)), "only one")
+  few <- suppressWarnings(wide_test(trial, cluster = ~ I(ward %% 3)))
+  expect_match(reason(few), "too few clusters")
+})
+
+test_that("it keeps its size under MNAR, and finds a left-out cause", {
+  rate <- function(gamma, direct, replicates) {
+    mean(replicate(replicates, {
+      data <- data.frame(x = rnorm(500), u = rnorm(500), v = rnorm(500))
+      y <- rowSums(data) + rnorm(500)
+      chance <- plogis(1 + 0.5 * data$x + direct * data$u + gamma * y)
+      data$y <- ifelse(runif(500) < chance, y, NA)
+      test <- mar_score_test(y ~ x + u + v, data, ~x)
+      test_findings(test)$agreement$p.value < 0.05
+    }))
+  }
+  withr::local_seed(1)
+  expect_near(rate(0.3, 0, 300), 0.05, 3 * sqrt(0.05 * 0.95 / 300))
+  expect_gt(rate(0, 1, 30), 0.9)
+})

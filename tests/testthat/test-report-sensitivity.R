@@ -1,0 +1,84 @@
+air <- transform(airquality, season = ifelse(Month >= 7, "late", "early"))
+test <- mar_score_test(Ozone ~ Wind + Temp + season, air, ~ Temp + season)
+
+test_that("a report has the estimate under MAR, its range and its cautions", {
+  result <- mar_sensitivity(test, c(-0.1, 0, 0.1))
+  expect_true(any(nzchar(result$caution)))
+  expect_says(
+    mar_report(test, result),
+    with(result[2, ], sprintf(
+      "the mean was %.1f (95%% CI %.1f to %.1f)", estimate, conf.low, conf.high
+    )),
+    sprintf("from %.1f to %.1f", result$estimate[3], result$estimate[1]),
+    sprintf("%.0f (", abs(result$delta[-2])), "a few heavily weighted"
+  )
+})
+
+test_that("the estimate under MAR is reported even if the grid lacks it", {
+  mar <- sprintf("the mean was %.1f", mar_sensitivity(test, 0)$estimate)
+  expect_says(mar_report(test, mar_sensitivity(test, c(0.01, 0.02))), mar)
+})
+
+test_that("an estimate that an old result lacks is not made up", {
+  saved <- readRDS(test_path("fixtures", "sensitivity-0.1.0.rds"))
+  report <- mar_report(saved$results$effect)
+  expect_no_match(report, "missing at random")
+  expect_says(report, "an odds ratio of 0.17 per standard deviation")
+})
+
+test_that("a saved analysis by group has all of its contrasts", {
+  saved <- readRDS(test_path("fixtures", "results-0.2.0.rds"))$later$by_site
+  expect_says(mar_report(saved), "y on site.", "site (north)", "site (west)")
+})
+
+test_that("the numbers of an analysis by delta are those of its estimator", {
+  shift <- 4 * (3 - qnorm(0.975))
+  expect_says(
+    mar_report(toy_sensitivity(0, assume = c("MAR", "JR"))),
+    "5 of 20 observations in arm a", "for arm b versus arm a was 3.0",
+    sprintf("(95%% CI 1.0 to 5.0; p = %.4f)", 2 * pnorm(-3)),
+    sprintf("in arm a were %.1f (%.1f SD) higher", shift, shift / 2),
+    sprintf("in arm b were %.1f (%.1f SD) lower", shift, shift / 2),
+    "2.5 (0.5 to 4.5) under jump to reference"
+  )
+})
+
+test_that("groups and their tipping points are reported", {
+  expect_report(test, mar_sensitivity(test, -4:4 / 50, ~season, by = ~season))
+})
+
+test_that("an analysis of other rows, or part of one, is refused", {
+  result <- mar_sensitivity(test, c(0, 0.01))
+  flexible <- update(test, method = "flexible")
+  expect_says(mar_report(flexible, result), "If values were missing at random")
+  expect_marscore_error(
+    mar_report(update(test, subset = Day > 1), result), "argument", "rows"
+  )
+  expect_marscore_error(mar_report(test, result[1:3]), "argument", "lost")
+})
+
+test_that("a single assumption is stated once for several arms", {
+  chicks <- mar_trial(weight ~ 1, ChickWeight, Chick, Time, arm = Diet)
+  count_mar <- function(...) {
+    report <- mar_report(mar_sensitivity(chicks, 0, ...))
+    lengths(gregexpr("missing at random", report))
+  }
+  expect_identical(count_mar(), 1L)
+  expect_identical(count_mar(c("MAR", "JR")), 3L)
+})
+
+test_that("a test and a fit of the same rows count the missing once", {
+  fit <- lm(Ozone ~ Solar.R + Temp, air)
+  report <- function(formula) {
+    suppressWarnings(
+      mar_report(mar_score_test(formula, air, ~Temp), mar_sensitivity(fit))
+    )
+  }
+  same <- report(Ozone ~ Solar.R + Temp)
+  expect_says(same, "37 of 153", "excluded 7")
+  expect_no_match(same, "35 of 146")
+  expect_says(
+    report(Ozone ~ Wind + Temp), "37 of 153",
+    "In the sensitivity analysis, the outcome was missing for 35 of 146"
+  )
+})

@@ -1,0 +1,121 @@
+long <- simulate_binary(90)
+read_binary <- function(data = long, formula = y ~ base, ...) {
+  mar_trial(formula, data, ~id, ~week, ~arm, ...)
+}
+effect_of <- function(trial, delta = 0, ...) {
+  found <- tidy(mar_sensitivity(trial, delta, ...))
+  as.matrix(found[c("estimate", "std.error")])
+}
+apart <- data.frame(a = -0.5, b = 1.5)
+
+test_that("the toenail trial has its known values", {
+  skip_if_not_installed("HSAUR3")
+  trial <- mar_trial(
+    outcome ~ 1, HSAUR3::toenail, id = patientID, visit = visit, arm = treatment
+  )
+  expect_near(effect_of(trial), c(-0.837418, 0.525223), 1e-6)
+  expect_near(effect_of(trial, Inf), c(-0.209533, 0.316388), 1e-6)
+  expect_output(print(mar_sensitivity(trial, 0)), "moderate\\s+or\\s+severe")
+})
+
+test_that("estimates and errors are those of the formulas in plain R", {
+  trial <- read_binary()
+  expect_near(effect_of(trial), reference_binary(long)["armb", ], 1e-6)
+  for (variance in c("anchored", "frequentist")) {
+    expect_near(
+      effect_of(trial, apart, assume = "CR", variance = variance),
+      reference_binary(
+        long, delta = unlist(apart), copies = TRUE,
+        anchored = variance == "anchored"
+      )["armb", ], 1e-6
+    )
+  }
+})
+
+test_that("weights, clusters, three arms and an earlier visit are respected", {
+  three <- simulate_binary(150, seed = 2, arms = c("a", "b", "c"))
+  found <- effect_of(
+    read_binary(three, weights = k, cluster = ward),
+    data.frame(a = 0, b = 1, c = -Inf), visit = 3
+  )
+  expect_near(found, reference_binary(
+    three[three$week <= 3, ], delta = c(0, 1, -Inf), weighted = TRUE,
+    cluster = "ward"
+  )[c("armb", "armc"), ], 1e-6)
+})
+
+test_that("each reason for leaving has its own assumption", {
+  long$why <- ifelse(long$id %% 3 == 0, "moved", "worse")
+  found <- effect_of(
+    read_binary(long, reason = why), assume = c(moved = "MAR", worse = "CR")
+  )
+  expected <- reference_binary(long, copies = 1:90 %% 3 != 0)
+  expect_near(found, expected["armb", ], 1e-6)
+})
+
+test_that("an infinite delta counts the missing as failures", {
+  last <- long[long$week == 4, ]
+  last$y[is.na(last$y)] <- 0
+  fit <- glm(y ~ arm + base, binomial, last, epsilon = 1e-12)
+  found <- tidy(mar_sensitivity(read_binary(), -Inf))
+  expect_near(found$estimate, coef(fit)[["armb"]])
+  risk <- function(level) {
+    mean(predict(fit, transform(last, arm = level), type = "response"))
+  }
+  expect_near(c(found$mean_a, found$mean_b), c(risk("a"), risk("b")))
+})
+
+test_that("a study with one arm gets its log odds and its risk", {
+  found <- tidy(mar_sensitivity(mar_trial(y ~ base, long, id, week), Inf))
+  risk <- mean(long$y[long$week == 4] %in% c(1, NA))
+  expect_near(c(found$estimate, found$mean), c(qlogis(risk), risk))
+})
+
+test_that("swapping the two outcomes changes only the signs", {
+  swapped <- read_binary(transform(long, y = 1 - y))
+  expect_near(
+    effect_of(swapped, -apart) * c(-1, 1), effect_of(read_binary(), apart), 1e-6
+  )
+})
+
+test_that("a large trial's Newton steps agree with refitting everything", {
+  skip_on_cran()
+  large <- simulate_binary(most_refits + 10, seed = 3)
+  stepped <- effect_of(
+    read_binary(large, weights = k), apart, assume = "CR",
+    variance = "frequentist"
+  )
+  refitted <- reference_binary(
+    large, delta = unlist(apart), copies = TRUE, anchored = FALSE,
+    weighted = TRUE
+  )["armb", ]
+  expect_near(stepped[[1]], refitted[[1]], 1e-6)
+  expect_near(stepped[[2]] / refitted[[2]], 1, 0.01)
+})
+
+test_that("thin sites cost no effect, whichever is the reference", {
+  site <- withr::with_seed(1, sample(15, 90, TRUE, prob = 1 / (1:15)))
+  leavers <- long$id[long$week == 4 & is.na(long$y)]
+  site[leavers[1:2]] <- 99
+  with_sites <- function(levels) {
+    long$site <- factor(site[long$id], levels)
+    mar_sensitivity(read_binary(long, y ~ base + site), 0)
+  }
+  first <- with_sites(sort(unique(site)))
+  expect_match(first$caution, "99")
+  expect_true(is.finite(first$std.error))
+  columns <- c("estimate", "std.error")
+  expect_near(
+    unlist(tidy(with_sites(rev(sort(unique(site)))))[columns]),
+    unlist(tidy(first)[columns]), 1e-5
+  )
+})
+
+test_that("an arm without events has no estimate at an infinite delta", {
+  long$y[long$arm == "b" & long$week == 4 & !is.na(long$y)] <- 0
+  trial <- read_binary(long)
+  expect_true(all(is.finite(effect_of(trial))))
+  expect_marscore_error(effect_of(trial, -Inf), "convergence")
+  long$y[long$arm == "b" & long$week == 4] <- 0
+  expect_marscore_error(effect_of(read_binary(long)), "separation")
+})
