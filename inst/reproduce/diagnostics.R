@@ -1,11 +1,11 @@
-# How well the diagnostics do what they claim, at n = 1000 and the 5% level.
+# How well the diagnostics do what they claim, at the 5% level.
 #
 #   Rscript inst/reproduce/diagnostics.R [part [replicates]]
 #
-# `part` is agreement, coverage or all. Run it from the package's top directory:
-# it writes inst/reproduce/results/<part>.csv, which vignette("method") shows.
-# Giving `replicates` makes it a trial, which prints its rates and stores
-# nothing. Monte Carlo errors are in the files.
+# `part` is agreement, sparse, coverage or all. Run it from the package's top
+# directory: it writes inst/reproduce/results/<part>.csv, which
+# vignette("method") shows. Giving `replicates` makes it a trial, which prints
+# its rates and stores nothing. Monte Carlo errors are in the files.
 
 library(marscore)
 
@@ -66,6 +66,33 @@ agreement <- function(replicates = 2000) {
   }, replicates, seed = 100)
 }
 
+# The agreement test under MAR, when the left-out variable has 30 uneven levels
+# with about five missing outcomes in each. Clusters of ten cut across the
+# levels or lie within them, and share a part of the outcome and of its chance
+# of being missing.
+sparse <- function(replicates = 2000) {
+  grid <- expand.grid(
+    method = c("flexible", "S2"),
+    design = c("plain", "weights", "crossed clusters", "nested clusters"),
+    stringsAsFactors = FALSE
+  )
+  rates(grid, function(method, design, n = 3000) {
+    data <- data.frame(x = rnorm(n), site = sample(30, n, TRUE, prob = 8:37))
+    ward <- rep_len(1:300, n)
+    if (design == "nested clusters") data$site <- data$site[ward]
+    is_clustered <- endsWith(design, "clusters")
+    shared <- function() if (is_clustered) rnorm(300, sd = 0.7)[ward] else 0
+    data$y <- data$x + rnorm(30, sd = 0.5)[data$site] + shared() + rnorm(n)
+    data$y[runif(n) < plogis(0.3 * data$x - 3 + shared())] <- NA
+    test <- mar_score_test(
+      y ~ x + factor(site), data, ~x, method,
+      weights = if (design == "weights") runif(n, 1, 5),
+      cluster = if (is_clustered) ward
+    )
+    c(agreement = grepl("agreement", tidy(test)$caution))
+  }, replicates, seed = 300)
+}
+
 # The set covers the true gamma if the test that it inverts accepts it, so only
 # that one value is tried, through the functions that confint() and
 # mar_sensitivity() call for each gamma.
@@ -81,16 +108,14 @@ coverage <- function(replicates = 2000) {
     fit <- internal$refit(test)
     z <- internal$new_gamma_test(fit)$statistic(gamma * fit$scale)
     target <- internal$target_design(~1, test$model, NULL)
-    mean <- internal$new_estimator(fit, target, 0.95)(gamma)
+    mean <- internal$weighting_estimator(fit, target, NULL)$at(cbind(gamma))
     truth <- if (design == "binary") 0.5 else 0
-    c(
-      set = abs(z) <= qt(0.975, fit$df),
-      mean = mean$conf.low <= truth && truth <= mean$conf.high
-    )
+    distances <- c(set = z, mean = drop(mean$estimate - truth) / mean$std.error)
+    abs(distances) <= qt(0.975, fit$df)
   }, replicates, seed = 200)
 }
 
-parts <- list(agreement = agreement, coverage = coverage)
+parts <- list(agreement = agreement, sparse = sparse, coverage = coverage)
 arguments <- commandArgs(trailingOnly = TRUE)
 chosen <- match.arg(c(arguments, "all")[[1]], c(names(parts), "all"))
 for (part in if (chosen == "all") names(parts) else chosen) {

@@ -3,9 +3,9 @@
 #
 #   Rscript inst/reproduce/dropout.R [part [replicates]]
 #
-# `part` is size, power, change, prediction or all. Run it from the package's
+# `part` is size, power, change, weak or all. Run it from the package's
 # top directory: it writes inst/reproduce/results/dropout-<part>.csv, which
-# vignette("dropout") shows. Giving `replicates` makes it a trial, which prints
+# vignette("method") shows. Giving `replicates` makes it a trial, which prints
 # its rates and stores nothing. Each data set is credited in its package's help
 # page.
 
@@ -131,25 +131,31 @@ both_methods <- function(trial) {
   setNames(seen, c("flexible", "earlier", "S2"))
 }
 
-# One MAR trial of 2,000 patients names the gamma of each sign that the flexible
-# test should detect with 80% power. The power at that gamma is then simulated.
-prediction <- function(replicates = 200, n = 2000) {
-  do.call(rbind, lapply(names(populations), function(data) {
-    set.seed(4000 + match(data, names(populations)))
-    draw <- function(gamma) {
-      centred <- function(y) y - mean(y)
-      trial_drawer(populations[[data]], "linear", gamma, centred)
+# A test is called weak if it lacks 80% power against an odds ratio of 3 per
+# standard deviation, of either sign. `weak` is the share of MAR trials in which
+# the flexible test gets that caution, and `below` and `above` are its power.
+weak <- function(replicates = 200) {
+  grid <- expand.grid(
+    n = c(400, 1000, 2500), data = names(populations), stringsAsFactors = FALSE
+  )
+  do.call(rbind, lapply(seq_len(nrow(grid)), function(i) {
+    set.seed(4000 + i)
+    share <- function(gamma, event, replicates) {
+      draw <- trial_drawer(populations[[grid$data[[i]]]], "linear", gamma)
+      mean(replicate(replicates, event(draw(grid$n[[i]]))), na.rm = TRUE)
     }
-    found <- summary(suppressWarnings(mar_dropout_test(
-      y ~ arm + baseline, draw(0)(n), ~id, ~visit, ~ arm + previous(y)
-    )))$detectable
-    gamma <- c(found$gamma, found$negative.gamma)
-    power <- vapply(gamma, function(gamma) {
-      if (!is.finite(gamma)) return(NA_real_)
-      trial <- draw(gamma)
-      mean(replicate(replicates, rejects(trial(n))[[1]]), na.rm = TRUE)
-    }, 0)
-    data.frame(data, n, gamma = signif(gamma, 4), power, replicates)
+    is_weak <- function(trial) {
+      summary(suppressWarnings(mar_dropout_test(
+        y ~ arm + baseline, trial, ~id, ~visit, ~ arm + previous(y)
+      )))$cautions[["weak"]]
+    }
+    power <- function(gamma) {
+      share(gamma, function(trial) rejects(trial)[[1]], replicates)
+    }
+    data.frame(
+      grid[i, ], weak = share(0, is_weak, replicates / 4),
+      below = power(-log(3)), above = power(log(3)), replicates
+    )
   }))
 }
 
@@ -168,7 +174,7 @@ parts <- list(
       setNames(seen, c("flexible", "earlier", "two_lags"))
     }, replicates, 3000)
   },
-  prediction = prediction
+  weak = weak
 )
 
 given <- commandArgs(trailingOnly = TRUE)

@@ -40,13 +40,52 @@ populations <- list(
   )
 )
 
+# Large surveys and registers. They need AER, carData, ggplot2 and survey. The
+# flexible test's tree was designed on the first two, and not on the rest.
+large_populations <- function() {
+  data_of <- function(package, file, name = file) {
+    data(list = file, package = package, envir = environment())
+    get(name)
+  }
+  stops <- carData::MplsStops
+  stops$searched <- stops$personSearch == "YES"
+  list(
+    diamonds = population(
+      ggplot2::diamonds, "price", c("carat", "depth", "table", "cut"), "clarity"
+    ),
+    wages = population(
+      data_of("AER", "CPS1988"), "wage",
+      c("experience", "education", "ethnicity", "smsa", "region"), "parttime"
+    ),
+    liver = population(
+      survival::nafld1, "weight", c("height", "age", "male"), "bmi"
+    ),
+    earnings = population(
+      data_of("AER", "CPSSW8"), "earnings", c("age", "education", "region"),
+      "gender"
+    ),
+    vocabulary = population(
+      carData::GSSvocab, "vocab", c("age", "year", "gender"), "educ"
+    ),
+    california = population(
+      data_of("survey", "api", "apipop"), "api00",
+      c("meals", "ell", "enroll", "stype"), "api99"
+    ),
+    housing = population(
+      ggplot2::txhousing, "median", c("date", "listings", "month"), "sales"
+    ),
+    stops = population(stops, "searched", c("lat", "long"), "problem")
+  )
+}
+
 formula_of <- function(left, right) {
   add <- function(a, b) call("+", a, b)
   sides <- c(lapply(left, as.name), Reduce(add, lapply(right, as.name)))
   eval(as.call(c(as.name("~"), sides)), globalenv())
 }
 
-normal_score <- function(v) qnorm((rank(v) - 0.5) / length(v))
+percentile <- function(v) (rank(v) - 0.5) / length(v)
+normal_score <- function(v) qnorm(percentile(v))
 standard <- function(v) c(scale(as.numeric(v)))
 
 # The log odds of being recorded, from the first two of `x`. All are MAR, and
@@ -62,13 +101,30 @@ mechanisms <- list(
   corner = function(a, b) -1.5 * (a > median(a) & b > median(b))
 )
 
+# MAR mechanisms that no fixed basis can follow, as functions of percentiles.
+# The last five played no part in the design of the tree.
+rough_mechanisms <- lapply(
+  list(
+    threshold = function(a, b) 1.6 * (a > 0.83),
+    block = function(a, b) 1.8 * (a > 0.55 & b < 0.4),
+    fan = function(a, b) 1.2 * qnorm(b) * sin(3 * a)^2,
+    band = function(a, b) 1.5 * (a > 0.3 & a < 0.45),
+    diagonal = function(a, b) 1.6 * (a + b > 1.2),
+    checker = function(a, b) 1.2 * xor(a > 0.5, b > 0.35),
+    ripple = function(a, b) sin(12 * a * b),
+    disc = function(a, b) 1.8 * ((a - 0.6)^2 + (b - 0.5)^2 < 0.06)
+  ),
+  function(log_odds) function(a, b) log_odds(percentile(a), percentile(b))
+)
+
 # A function of n that draws a study with 30% missing in the population. `gamma`
 # is per standard deviation of the outcome. A `weighted` study draws rows with
 # chances that vary ninefold with the left-out variable.
 study_drawer <- function(population, mechanism, gamma, weighted) {
   data <- population$data
   drivers <- lapply(data[population$x[1:2]], as.numeric)
-  eta <- mechanisms[[mechanism]](drivers[[1]], drivers[[2]]) +
+  log_odds <- c(mechanisms, rough_mechanisms)[[mechanism]]
+  eta <- log_odds(drivers[[1]], drivers[[2]]) +
     gamma * standard(data[[population$y]])
   excess <- function(intercept) mean(plogis(intercept + eta)) - 0.7
   chance <- plogis(eta + uniroot(excess, c(-30, 30))$root)

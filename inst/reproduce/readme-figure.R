@@ -3,10 +3,9 @@
 #   Rscript inst/reproduce/readme-figure.R
 
 library(marscore)
-dropout <- mar_dropout_test(
-  change ~ therapy + baseline, antidepressant, id = patient, visit = week,
-  propensity = ~ therapy + previous(change)
+trial <- mar_trial(
+  change ~ baseline, antidepressant, id = patient, visit = week, arm = therapy
 )
-png("man/figures/tipping-map.png", width = 720, height = 560, res = 105)
-plot(mar_sensitivity(dropout, by = ~therapy))
+png("man/figures/tipping-map.png", width = 660, height = 520, res = 100)
+plot(mar_sensitivity(trial))
 invisible(dev.off())

@@ -1,9 +1,9 @@
-# Size and power on real data, from which outcomes are deleted by mechanisms
-# whose truth is known.
+# Size, power and coverage on real data, from which outcomes are deleted by
+# mechanisms whose truth is known.
 #
 #   Rscript inst/reproduce/real-data.R [part [workers [replicates]]]
 #
-# `part` is size, power, prediction or all. Run it from the package's top
+# `part` is size, power, coverage, large or all. Run it from the package's top
 # directory: it writes inst/reproduce/results/real-<part>.csv, which
 # vignette("method") shows. Giving `replicates` makes it a trial, which prints
 # its rates and stores nothing.
@@ -19,17 +19,19 @@ test_study <- function(study, population, method, left_out = TRUE) {
   ))
 }
 
-# `events(study, population)` gives logicals. A replicate in which a test stops
-# with an error is counted in `failed`, and left out of the rates.
-rates <- function(grid, events, replicates, seed) {
+# `events(study, population, cell)` gives the values whose means are wanted. A
+# replicate in which a test stops with an error is counted in `failed`, and left
+# out of the rates.
+rates <- function(grid, events, replicates, seed, sources = populations) {
   one_cell <- function(i) {
     set.seed(seed + i)
     cell <- grid[i, ]
-    population <- populations[[cell$data]]
+    population <- sources[[cell$data]]
     draw <- study_drawer(population, cell$mechanism, cell$gamma, cell$weighted)
     seen <- do.call(rbind, lapply(seq_len(replicates), function(j) {
       tryCatch(
-        events(draw(cell$n), population), marscore_error = function(error) NULL
+        events(draw(cell$n), population, cell),
+        marscore_error = function(error) NULL
       )
     }))
     failed <- replicates - nrow(seen)
@@ -52,7 +54,7 @@ size <- function(replicates = 1000) {
   grid <- settings(
     mechanism = names(mechanisms), n = c(150, 600, 1000), gamma = 0
   )
-  rates(grid, function(study, population) {
+  rates(grid, function(study, population, cell) {
     s2 <- test_study(study, population, "S2")
     default <- test_study(study, population, "S2", left_out = FALSE)
     # The caution matters only where the test rejects, and costs more than it.
@@ -66,7 +68,7 @@ size <- function(replicates = 1000) {
 
 power <- function(replicates = 500) {
   grid <- settings(mechanism = names(mechanisms), n = 1000, gamma = 0.5)
-  rates(grid, function(study, population) {
+  rates(grid, function(study, population, cell) {
     c(
       flexible = rejects(test_study(study, population, "flexible")),
       S2 = rejects(test_study(study, population, "S2")),
@@ -75,39 +77,44 @@ power <- function(replicates = 500) {
   }, replicates, seed = 2000)
 }
 
-# From a pilot of 20,000 rows under MAR, each method names the gamma that has
-# 80% power in 800 rows. The power at that gamma is then simulated. If it is
-# never reached, the gamma is 1.5 per standard deviation.
-prediction <- function(replicates = 1000) {
-  grid <- settings(
-    sign = c(-1, 1), method = c("deletion", "local"),
-    test = c("S2", "flexible"), mechanism = "linear", n = 800,
-    weighted = c(FALSE, TRUE)
+# The 95% confidence set after a flexible test: whether it holds the true gamma,
+# whether it agrees with the test about 0, and whether it is a bounded interval.
+coverage <- function(replicates = 50) {
+  gammas <- c(-0.5, 0, 0.5)
+  grid <- rbind(
+    settings(mechanism = names(mechanisms), n = 1000, gamma = gammas),
+    settings(mechanism = "linear", n = 1000, gamma = gammas, weighted = TRUE)
   )
-  grid <- grid[grid$method == "deletion" | !grid$weighted & grid$test == "S2", ]
-  planned <- lapply(seq_len(nrow(grid)), function(i) {
-    cell <- grid[i, ]
-    set.seed(3000 + match(cell$data, names(populations)))
-    population <- populations[[cell$data]]
-    draw <- study_drawer(population, cell$mechanism, 0, cell$weighted)
-    pilot <- test_study(draw(20000), population, cell$test)
-    solve <- function(...) mar_power(pilot, n = 800, method = cell$method, ...)
-    found <- solve(power = 0.8)
-    gamma <- c(found$negative.gamma, -found$gamma, found$gamma)
-    gamma <- if (cell$sign < 0) gamma[[1]] else gamma[[length(gamma)]]
-    spread <- sd(population$data[[population$y]])
-    gamma <- if (is.finite(gamma)) gamma else cell$sign * 1.5 / spread
-    c(gamma = gamma * spread, predicted = solve(gamma)$power)
-  })
-  grid <- cbind(grid, round(do.call(rbind, planned), 4))
-  do.call(rbind, lapply(split(grid, grid$test), function(cells) {
-    rates(cells, function(study, population) {
-      c(simulated = rejects(test_study(study, population, cells$test[[1]])))
-    }, replicates, seed = 4000)
-  }))
+  rates(grid, function(study, population, cell) {
+    test <- test_study(study, population, "flexible")
+    set <- confint(test)
+    holds <- function(gamma) any(set[, 1] <= gamma & gamma <= set[, 2])
+    c(
+      covered = holds(cell$gamma / sd(population$data[[population$y]])),
+      agrees = holds(0) != rejects(test),
+      interval = nrow(set) == 1 && all(is.finite(set))
+    )
+  }, replicates, seed = 5000)
 }
 
-parts <- list(size = size, power = power, prediction = prediction)
+# The flexible test's size in large samples, and its mean statistic `z`. The
+# tree was designed on the first six cells, and on housing with a ripple.
+large <- function(replicates = 400) {
+  sources <- large_populations()
+  cells <- function(mechanisms, data) {
+    expand.grid(
+      mechanism = names(rough_mechanisms)[mechanisms], n = 50000L, gamma = 0,
+      data = names(sources)[data], weighted = FALSE, stringsAsFactors = FALSE
+    )
+  }
+  grid <- rbind(cells(1:3, 1:2), cells(4:8, c(3:8, 1:2)))
+  rates(grid, function(study, population, cell) {
+    test <- test_study(study, population, "flexible")
+    c(flexible = rejects(test), test$statistic)
+  }, replicates, seed = 6000, sources)
+}
+
+parts <- list(size = size, power = power, coverage = coverage, large = large)
 given <- commandArgs(trailingOnly = TRUE)
 chosen <- match.arg(c(given, "all")[[1]], c(names(parts), "all"))
 workers <- as.integer(c(given[-1], 1)[[1]])

@@ -1,0 +1,170 @@
+# How often the 95% interval of mar_sensitivity() for a fitted model, at the
+# true delta, holds the coefficient that the complete data would give.
+#
+#   Rscript inst/reproduce/fit-coverage.R [replicates]
+#
+# Run it from the package's top directory: it takes about eight minutes, and
+# writes inst/reproduce/results/fit-coverage.csv. Giving `replicates` makes it a
+# trial, which prints its rates and stores nothing.
+#
+# A population is a large table with an `arm` of 0 or 1, a covariate `x`, the
+# `complete` outcome and whether it is `missing`. Delta applies in arm 1.
+# Studies are drawn from it, and the truth is the arm's coefficient in all of
+# it.
+
+library(marscore)
+
+size <- 2e5
+
+# About a third are missing, more of them in arm 1 and where `x` is low.
+missing_odds <- function(people) {
+  -1 + 0.4 * people$arm - 0.7 * qnorm((rank(people$x) - 0.5) / nrow(people))
+}
+
+# The model holds exactly. People come in 2,000 clusters that share an effect if
+# `clustered`.
+simulated <- function(binary, delta, clustered = FALSE) {
+  people <- data.frame(arm = rbinom(size, 1, 0.5), x = rnorm(size))
+  people$cluster <- sample(2000, size, replace = TRUE)
+  people$missing <- runif(size) < plogis(missing_odds(people))
+  noise <- rnorm(size)
+  if (clustered) {
+    noise <- sqrt(0.85) * noise + sqrt(0.15) * rnorm(2000)[people$cluster]
+  }
+  eta <- 0.5 * people$arm + 0.7 * people$x + delta * people$arm * people$missing
+  people$complete <- if (binary) eta + qlogis(pnorm(noise)) > 0 else eta + noise
+  people
+}
+
+# Real people, repeated, for whom the model is only an approximation. A number
+# is shifted once it is missing. A binary outcome is instead deleted with odds
+# that depend on it, which gives the missing ones the same odds ratio.
+real <- function(arm, x, complete, delta) {
+  people <- data.frame(arm = as.numeric(arm), x, complete)
+  people <- people[rep_len(seq_len(nrow(people)), size), ]
+  odds <- missing_odds(people)
+  if (is.logical(complete)) {
+    odds <- odds + delta * people$arm * (people$complete - 0.5)
+  }
+  people$missing <- runif(size) < plogis(odds)
+  if (!is.logical(complete)) {
+    people$complete <- people$complete +
+      delta * sd(complete) * people$arm * people$missing
+  }
+  structure(people, unit = if (!is.logical(complete)) sd(complete))
+}
+
+actg <- function(binary, delta) {
+  data <- speff2trial::ACTG175
+  outcome <- if (binary) data$cd420 > 350 else data$cd420
+  real(data$treat, data$cd40, outcome, delta)
+}
+
+schools <- function(binary, delta) {
+  data <- nlme::MathAchieve
+  outcome <- if (binary) data$MathAch > 12 else data$MathAch
+  real(data$Sex == "Male", data$SES, outcome, delta)
+}
+
+populations <- list(
+  simulated = simulated, actg = actg, schools = schools,
+  clustered = function(binary, delta) simulated(binary, delta, TRUE)
+)
+
+# A function that draws `n` people. A survey takes those with a high `x` three
+# times as often, and in a clustered population takes five from each cluster.
+study_drawer <- function(people, n, is_survey, is_clustered) {
+  people$y <- replace(people$complete, people$missing, NA)
+  people$weight <- ifelse(is_survey & people$x <= median(people$x), 3, 1)
+  # Repeating a row gives it its chance of being drawn.
+  chances <- rep(seq_len(size), max(people$weight) / people$weight)
+  frames <- if (is_clustered) split(chances, people$cluster[chances])
+  function() {
+    draw <- function(rows, n) rows[sample.int(length(rows), n, replace = TRUE)]
+    chosen <- if (is_clustered) {
+      lapply(draw(frames, n / 5), draw, 5)
+    } else {
+      draw(chances, n)
+    }
+    study <- list2DF(lapply(people, `[`, unlist(chosen)))
+    study$cluster <- rep(seq_along(chosen), lengths(chosen))
+    study
+  }
+}
+
+fit_study <- function(formula, study, family, is_survey) {
+  environment(formula) <- environment()
+  if (is_survey) {
+    design <- survey::svydesign(~cluster, weights = ~weight, data = study)
+    survey::svyglm(formula, design, family = family)
+  } else if (family == "gaussian") {
+    lm(formula, study)
+  } else {
+    glm(formula, binomial, study)
+  }
+}
+
+# An error stops the study, so that no replicate is left out. `option` names a
+# further argument of the analysis. With "auxiliary", `x` leaves the model to
+# become that.
+cover <- function(population, model, is_survey, option, n, delta, replicates) {
+  formula <- if (option == "auxiliary") y ~ arm else y ~ arm + x
+  family <- if (model == "linear") "gaussian" else "quasibinomial"
+  people <- populations[[population]](model == "logistic", delta)
+  truth <- coef(glm(update(formula, complete ~ .), family, people))[["arm"]]
+  draw <- study_drawer(people, n, is_survey, population == "clustered")
+  assumed <- data.frame(
+    delta_0 = 0, delta_1 = c(delta * c(attr(people, "unit"), 1)[[1]], 0)
+  )
+  found <- replicate(replicates, {
+    rows <- suppressWarnings(mar_sensitivity(
+      fit_study(formula, draw(), family, is_survey), assumed, by = ~arm,
+      auxiliary = if (option == "auxiliary") ~x,
+      vcov = if (option == "vcov") sandwich::vcovHC,
+      cluster = if (option == "cluster") ~cluster
+    ))
+    rows <- rows[rows$term == "arm", ]
+    covers <- rows$conf.low <= truth & truth <= rows$conf.high
+    c(covers, rows$estimate[[1]], rows$std.error[[1]])
+  })
+  coverage <- mean(found[1, ])
+  data.frame(
+    population, model, survey = is_survey, option, n, delta, replicates,
+    coverage, mc_error = round(sqrt(coverage * (1 - coverage) / replicates), 4),
+    coverage_mar = mean(found[2, ]),
+    bias_in_sd = round((mean(found[3, ]) - truth) / sd(found[3, ]), 3),
+    error_over_sd = round(mean(found[4, ]) / sd(found[3, ]), 3)
+  )
+}
+
+# Delta is in standard deviations for a linear model, and otherwise in log odds.
+cells <- read.table(header = TRUE, text = "
+  population model    survey option       n delta
+  simulated  linear   FALSE  none       150    -1
+  simulated  logistic FALSE  none       150    -2
+  actg       linear   FALSE  none       150    -1
+  actg       linear   FALSE  none      1000    -1
+  actg       logistic FALSE  none       150    -2
+  schools    logistic FALSE  none      1000    -2
+  clustered  linear   TRUE   none       150    -1
+  clustered  logistic TRUE   none       300    -2
+  schools    linear   TRUE   none       150    -1
+  actg       logistic TRUE   none       300    -2
+  clustered  linear   FALSE  cluster    300    -1
+  clustered  logistic FALSE  cluster    300    -2
+  actg       linear   FALSE  vcov       150    -1
+  actg       linear   FALSE  auxiliary  150    -1
+  simulated  logistic FALSE  auxiliary  300    -2
+")
+given <- as.integer(commandArgs(trailingOnly = TRUE))
+set.seed(1)
+result <- do.call(rbind, Map(
+  cover, cells$population, cells$model, cells$survey, cells$option, cells$n,
+  cells$delta, c(given, 1000)[[1]]
+))
+print(result, row.names = FALSE)
+if (length(given) == 0) {
+  write.csv(
+    result, "inst/reproduce/results/fit-coverage.csv", row.names = FALSE
+  )
+}
