@@ -9,6 +9,7 @@
 
 library(marscore)
 source("inst/bench/timing.R")
+source("inst/bench/visits.R")
 
 # The test, and the test with the map, on long data
 steps <- function(trial) {
@@ -40,47 +41,39 @@ time_bundled <- function() {
   )
 }
 
-# About a third of the patients leave, more often after a high outcome.
-simulate_visits <- function(n, gaps, visits = 10) {
-  therapy <- gl(2, 1, n, c("placebo", "drug"))
-  baseline <- rnorm(n)
-  root <- chol(0.3 + 0.7 * 0.7^abs(outer(1:visits, 1:visits, "-")))
-  y <- outer(baseline - (therapy == "drug"), 1:visits / visits) +
-    matrix(rnorm(n * visits), n) %*% root
-  for (visit in 2:visits) {
-    y[which(runif(n) < plogis(y[, visit - 1] / 2 - 3)), visit:visits] <- NA
-  }
-  y[runif(n * visits) < gaps] <- NA
-  data.frame(
-    patient = seq_len(n), week = c(col(y)), therapy, baseline, change = 5 * c(y)
-  )
-}
-
-# A new process has no freed memory to use again, which would hide the peak.
-peak_megabytes <- function(trial) {
-  worker <- parallel::makePSOCKcluster(1)
-  on.exit(parallel::stopCluster(worker))
-  parallel::clusterExport(worker, c("steps", "peak_bytes"))
-  bytes <- parallel::clusterCall(worker, function(trial) {
-    library(marscore)
-    loadNamespace("progressr")
-    steps(marscore::antidepressant)[["test + map"]]()
-    peak_bytes(steps(trial)[["test + map"]])
-  }, trial)
-  round(bytes[[1]] / 2^20)
-}
-
 time_simulated <- function(n, gaps) {
   trial <- simulate_visits(n, gaps)
   ms <- suppressWarnings(race(steps(trial), rounds = 3))
+  map_of <- function(trial) steps(trial)[["test + map"]]()
   data.frame(
     data = "simulated", patients = n, visits = 10, gaps, what = names(ms), ms,
-    megabytes = c(NA, peak_megabytes(trial))
+    megabytes = c(NA, measure_apart(map_of, trial)[["megabytes"]])
+  )
+}
+
+# The three tests with 50 sites, each with its summary
+time_sites <- function(n = 5000, visits = 12) {
+  trial <- simulate_visits(n, 0, visits)
+  trial$site <- factor(trial$patient %% 50)
+  methods <- c("flexible", "S2", "S1")
+  tests <- lapply(setNames(nm = methods), function(method) {
+    function() {
+      summary(mar_dropout_test(
+        change ~ therapy + baseline + site, trial, ~patient, ~week,
+        propensity = ~ therapy + previous(change), method = method
+      ))
+    }
+  })
+  ms <- suppressWarnings(race(tests, rounds = 3))
+  data.frame(
+    data = "50 sites", patients = n, visits, gaps = 0, what = names(ms), ms,
+    megabytes = NA
   )
 }
 
 set.seed(1)
 sizes <- expand.grid(n = c(500, 1000, 2000, 5000), gaps = c(0, 0.1))
 store("dropout", do.call(rbind, c(
-  list(time_bundled()), Map(time_simulated, sizes$n, sizes$gaps)
+  list(time_bundled()), Map(time_simulated, sizes$n, sizes$gaps),
+  list(time_sites())
 )), c(nlme = format(packageVersion("nlme"))))

@@ -26,21 +26,35 @@ spline_basis <- function(variables, missing) {
 }
 
 # Four continuous propensity variables, and one left out. glm.fit() is given its
-# basis ready made; the flexible test's time includes making it.
+# basis ready made; the flexible test's time includes making it. In the `rough`
+# data missingness also jumps, so that the test has to grow a tree.
 time_flexible <- function(n, with_glm = TRUE) {
   data <- simulate(n, 6)
   x <- data$x[, -5]
+  rough <- replace(data$y, x[, 2] > 0.5 & x[, 3] < 0 & runif(n) < 0.5, NA)
   runs <- list(
-    flexible = function() mar_score_fit(data$y, data$z, x, "flexible")
+    flexible = function() mar_score_fit(data$y, data$z, x, "flexible"),
+    rough = function() mar_score_fit(rough, data$z, x, "flexible")
   )
   if (with_glm) {
     basis <- spline_basis(x[, -1], sum(!data$recorded))
     runs$glm.fit <- function() glm.fit(basis, data$d, family = binomial())
   }
   # Smaller vectors reuse freed memory, which the account would miss.
-  megabytes <- if (n >= 5e6) round(peak_bytes(runs$flexible) / 2^20) else NA
+  megabytes <- if (n >= 5e6) round(peak_bytes(runs$rough) / 2^20) else NA
   ms <- race(runs, rounds = if (n < 1e6) 7 else 3)
-  timings("flexible", n, 4, ms, c(megabytes, NA)[seq_along(ms)])
+  timings("flexible", n, 4, ms, megabytes)
+}
+
+# The confidence set after such a test, beside the test itself.
+time_flexible_set <- function(n) {
+  data <- simulate(n, 6, left_out = 1)
+  frame <- data.frame(y = data$y, data$x[, -1])
+  run_test <- function() mar_score_test(y ~ ., frame, ~ . - X1, "flexible")
+  test <- run_test()
+  timings("flexible set", n, 4, race(rounds = 3, list(
+    "mar_score_test" = run_test, "confint" = function() confint(test)
+  )))
 }
 
 # All covariates but one are in the propensity model.
@@ -77,6 +91,6 @@ time_factor <- function(n = 2e5, levels = 500) {
 set.seed(1)
 store("workflow", rbind(
   time_factor(), time_steps(5e5, 10), time_steps(4000, 300),
-  time_flexible(1e3), time_flexible(5e6, with_glm = FALSE),
+  time_flexible_set(1e3), time_flexible_set(2e5), time_flexible(1e3),
   time_flexible(1e7, with_glm = FALSE), time_flexible(1e6)
 ))
