@@ -74,6 +74,7 @@ test_that("a caution names the levels", {
     expect_match(tidy(only_there)$caution, "site 7")
   }
   expect_match(printed(site_test(long)), "site\\s+7")
+  expect_match(printed(summary(site_test(long))), "site\\s+7")
 })
 
 test_that("uneven sites give one result, however they are coded", {
