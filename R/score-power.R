@@ -114,7 +114,7 @@ check_pilot <- function(object) {
   if (inherits(object, "mar_dropout_test")) {
     abort(
       "unsupported", "`mar_power()` does not cover a dropout test, since ",
-      "gamma changes who is at risk at later visits. `vignette(\"dropout\")` ",
+      "gamma changes who is at risk at later visits. `vignette(\"method\")` ",
       "has the test's simulated power."
     )
   }
