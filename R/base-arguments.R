@@ -27,6 +27,18 @@ check_count <- function(value, name) {
   }
 }
 
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort("argument", "`", name, "` must be TRUE or FALSE.")
+  }
+}
+
+#' Whether the call whose environment is `frame` gave the argument `name`
+#' @noRd
+is_given <- function(name, frame) {
+  !eval(call("missing", as.name(name)), frame)
+}
+
 #' @param sides 1 for `~ x`, 2 for `y ~ x`.
 #' @noRd
 check_formula <- function(value, name, sides) {

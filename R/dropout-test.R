@@ -146,14 +146,14 @@ mar_dropout_test <- function(formula, data, id, visit, propensity,
 #' @param frame The environment of that call, and `env` that of its caller.
 #' @noRd
 arguments_beside_trial <- function(frame, env) {
-  is_given <- function(name) !eval(call("missing", as.name(name)), frame)
   settled <- c("data", "id", "visit", "family", "weights", "cluster", "subset")
   # The second argument, by position, is then the propensity model.
-  if (is_given("data") && !is_given("propensity") && !is.list(frame$data)) {
+  if (is_given("data", frame) && !is_given("propensity", frame) &&
+        !is.list(frame$data)) {
     frame$propensity <- frame$data
     settled <- settled[-1L]
   }
-  settled <- Filter(is_given, settled)
+  settled <- settled[vapply(settled, is_given, NA, frame)]
   if (length(settled) > 0L) {
     abort(
       "argument", "The trial has settled ", enumerate(settled), ". Give that ",

@@ -26,6 +26,10 @@ fit_rows <- function(model, designs, alternative) {
   )
 }
 
+is_flexible <- function(fit) {
+  fit$problem$method == "flexible"
+}
+
 # Whether the outcome has the user's own density, from `mar_family()`.
 has_own_density <- function(problem) {
   !is.null(problem$family$user)

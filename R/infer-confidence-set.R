@@ -53,10 +53,6 @@ gamma_estimate <- function(fit, level = 0.95) {
   data.frame(estimate, conf.low = limits[[1L]], conf.high = limits[[2L]])
 }
 
-is_flexible <- function(fit) {
-  fit$problem$method == "flexible"
-}
-
 #' The test of any gamma
 #' @param fit A `refit()`.
 #' @return The list of `core_gamma_test()`, with the function

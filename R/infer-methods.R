@@ -172,9 +172,7 @@ coef.mar_score_test <- function(
   object, model = c("outcome", "propensity", "dispersion"), complete = TRUE, ...
 ) {
   check_unused(..., .generic = "coef")
-  if (!isTRUE(complete) && !isFALSE(complete)) {
-    abort("argument", "`complete` must be TRUE or FALSE.")
-  }
+  check_flag(complete, "complete")
   choices <- c("outcome", "propensity", "dispersion")
   coefficients <- switch(match_choice(model, "model", choices),
     outcome = object$outcome_fit$coefficients,

@@ -29,7 +29,7 @@ as_pilot <- function(fit, method = "deletion", level = 0.05) {
     deletion <- core_deletion(fit$handle)
     at <- remembering(function(gamma) {
       # Under MAR the flexible test holds its level, so that takes no fit.
-      if (gamma == 0 && fit$problem$method == "flexible") {
+      if (gamma == 0 && is_flexible(fit)) {
         return(normal_law(0))
       }
       as.list(core_deletion_moments(deletion, gamma * fit$scale))

@@ -77,6 +77,14 @@ as_frame <- function(columns, n) {
   structure(columns, class = "data.frame", row.names = c(NA, -n))
 }
 
+#' The groups of equal `values`, numbered from 1 with none skipped
+#'
+#' That is how the core takes clusters. `NULL` stays as it is.
+#' @noRd
+renumbered <- function(values) {
+  if (!is.null(values)) match(values, unique(values))
+}
+
 #' A 0/1 column for each level that occurs in the factor `x`, bar the first
 #' @return A matrix, with `NA` in the rows where `x` is.
 #' @noRd

@@ -127,5 +127,5 @@ replicate_clusters <- function(moves) {
   }
   # One number for each pattern is quicker to match than the patterns are.
   key <- round(drop(pattern %*% cos(seq_len(ncol(moves)))), 9L)
-  match(key, unique(key))
+  renumbered(key)
 }

@@ -39,7 +39,7 @@ sampling_fields <- function(columns, design = NULL, rows = NULL) {
   fields <- list(weights = columns$weights)
   if (!is.null(columns$cluster)) {
     cluster <- unclass(columns$cluster)
-    fields$cluster <- match(cluster, unique(cluster))
+    fields$cluster <- renumbered(cluster)
     if (is.factor(columns$cluster)) {
       warn_about_names(levels(columns$cluster)[unique(cluster)], "cluster")
     }

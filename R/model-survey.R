@@ -127,7 +127,7 @@ survey_clusters <- function(survey) {
     if (is_categorical(id)) {
       warn_about_names(as.character(unique(id)), "ids")
     }
-    match(id, unique(id))
+    renumbered(id)
   }
   if (is.null(design$phase2)) {
     return(numbered(design$cluster[[1L]]))

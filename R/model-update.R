@@ -82,9 +82,7 @@ named_changes <- function(dots, evaluate, test) {
   if (sum(nzchar(names(changes))) < length(changes)) {
     abort("argument", "Name each argument that `update()` is to change.")
   }
-  if (!isTRUE(evaluate) && !isFALSE(evaluate)) {
-    abort("argument", "`evaluate` must be TRUE or FALSE.")
-  }
+  check_flag(evaluate, "evaluate")
   known <- names(formals(test))
   at <- pmatch(names(changes), known)
   names(changes)[!is.na(at)] <- known[at[!is.na(at)]]

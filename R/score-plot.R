@@ -73,7 +73,7 @@ draw_propensity_part <- function(fit, bins, ...) {
   residual <- rows$d - rows$probability
   r <- rows$r
   score <- fit$scores[[1L]]
-  if (fit$problem$method == "flexible") {
+  if (is_flexible(fit)) {
     flexible <- core_flexible_rows(fit$handle)
     residual <- density * flexible$deviation / rows$weight
     r <- flexible$r
@@ -169,7 +169,7 @@ odds_axis <- function(unit) {
 }
 
 part_title <- function(name, fit, part) {
-  if (fit$problem$method == "flexible") {
+  if (is_flexible(fit)) {
     return(sprintf("Flexible test\nz = %.2f", fit$parts$z[[part]]))
   }
   sprintf(

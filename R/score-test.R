@@ -177,8 +177,8 @@ mar_score_test <- function(formula, data, propensity = NULL,
 #'   the family (`written_family`).
 #' @noRd
 fit_arguments <- function(frame, fit, data, env) {
-  is_given <- function(name) !eval(call("missing", as.name(name)), frame)
-  for (name in Filter(is_given, c("family", "start", "subset"))) {
+  settled <- c("family", "start", "subset")
+  for (name in settled[vapply(settled, is_given, NA, frame)]) {
     abort(
       "argument", "`", name, "` does not combine with a fitted model. Change ",
       "the fit, or give its formula."
@@ -193,7 +193,7 @@ fit_arguments <- function(frame, fit, data, env) {
   arguments <- test_arguments(frame, formula, read$data, env)
   arguments$source <- short_expression(read$source)
   arguments$subset <- own$subset
-  if (!is.null(own$weights) && !is_given("weights")) {
+  if (!is.null(own$weights) && !is_given("weights", frame)) {
     # Whatever they are, this reading keeps the test's size. It costs power if
     # they are precisions or frequencies.
     warn(

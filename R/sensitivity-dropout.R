@@ -98,9 +98,8 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
   estimator <- normal_estimator(problem)
   estimator$facts <- c(estimator$facts, list(
     variance = "jackknife", source = test_source(object),
-    by = names(by_columns), unit = list(
-      step = problem$scale, words = "per standard deviation", is_odds = TRUE
-    )
+    by = names(by_columns),
+    unit = new_effect_unit(binary = FALSE, problem$scale, "logit")
   ))
   new_sensitivity(estimator, grid, level)
 }

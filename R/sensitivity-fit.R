@@ -245,7 +245,7 @@ clustered_covariance <- function(model, bread, cluster) {
   fit <- model$fit
   scores <- working_weights(fit) * fit$residuals
   scores <- scores[prior_weights(fit) != 0]
-  cluster <- match(cluster, unique(cluster))
+  cluster <- renumbered(cluster)
   if (max(cluster) == 1L) {
     check_cluster_count(1L)
   }

@@ -83,9 +83,8 @@ imputation_basis <- function(design, weights, trial, group) {
 #'   With neither, any factor that has no small level could be the arm.
 #' @noRd
 may_be_arm <- function(column, arms) {
-  partition <- function(values) match(values, unique(values))
-  codes <- partition(column)
-  arms <- lapply(arms[lengths(arms) > 0L], partition)
+  codes <- renumbered(column)
+  arms <- lapply(arms[lengths(arms) > 0L], renumbered)
   if (length(arms) == 0L) {
     return(min(tabulate(codes)) >= length(codes) / 6)
   }

@@ -63,9 +63,7 @@ tidy.mar_sensitivity <- function(x, ...,
                                  conf.int = TRUE, # nolint: object_name.
                                  conf.level = NULL) { # nolint: object_name.
   check_unused(..., .generic = "tidy")
-  if (!isTRUE(conf.int) && !isFALSE(conf.int)) {
-    abort("argument", "`conf.int` must be TRUE or FALSE.")
-  }
+  check_flag(conf.int, "conf.int")
   x <- migrated(x)
   table <- list2DF(lapply(x, identity))
   limits <- c("conf.low", "conf.high")

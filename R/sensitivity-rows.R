@@ -61,7 +61,7 @@ estimated_rows <- function(estimator, grid, settings) {
     if (settings$parameter == "gamma") {
       return(c(common, own, by_group(found$delta, "delta"), caution))
     }
-    p <- 2 * stats::pt(-abs(estimate / error), settings$df)
+    p <- p_value(estimate / error, "two.sided", settings$df)
     assume <- if (!is.null(assume)) list(assume = rep(assume, length(p)))
     c(common, list(p.value = p), caution, assume, own)
   }

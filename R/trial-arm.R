@@ -70,8 +70,8 @@ is_recoding <- function(a, b) {
     return(FALSE)
   }
   known <- !is.na(a) & !is.na(b)
-  groups <- match(a[known], unique(a[known]))
-  any(groups > 1L) && identical(groups, match(b[known], unique(b[known])))
+  groups <- renumbered(a[known])
+  any(groups > 1L) && identical(groups, renumbered(b[known]))
 }
 
 #' Each patient's reason for leaving, as a factor

@@ -99,7 +99,7 @@ one_spelling <- function(key, apart = NULL) {
   label <- match(values, labels)
   group <- match(bare, bare)
   if (!is.null(apart)) {
-    other <- length(labels) * as.double(match(apart, unique(apart)))
+    other <- length(labels) * as.double(renumbered(apart))
     shared <- duplicated(group[label] + other) & !duplicated(label + other)
     is_distinct <- group %in% group[label[shared & !is.na(apart)]]
     group[is_distinct] <- which(is_distinct)

@@ -167,7 +167,7 @@ check_single_visits <- function(layout, name, id_name, columns) {
 #' @noRd
 repeat_remedy <- function(columns, cells, id_name) {
   gains <- vapply(columns, function(column) {
-    values <- match(column, unique(column))
+    values <- renumbered(column)
     apart <- sum(!duplicated(cells + max(cells) * values))
     apart - sum(!duplicated(cells)) - (max(values) - 1) / 2
   }, 0)

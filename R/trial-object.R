@@ -75,11 +75,6 @@ keep_patients <- function(trial, kept) {
   trial
 }
 
-# The core takes clusters that are numbered from 1, with none skipped.
-renumbered <- function(cluster) {
-  if (!is.null(cluster)) match(cluster, unique(cluster))
-}
-
 #' How many patients of a trial have each pattern of missed visits
 #' @param outcome The `outcome` of a trial.
 #' @noRd

@@ -110,7 +110,7 @@ mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
 trial_arguments <- function(frame, env) {
   keys <- c("id", "visit", "arm", "reason")
   given <- Filter(
-    function(name) !eval(call("missing", as.name(name)), frame),
+    function(name) is_given(name, frame),
     intersect(c("formula", "data", keys), names(frame))
   )
   value <- function(name) if (name %in% given) get(name, frame)

@@ -3,26 +3,24 @@
 #' A design with a row for each patient of a trial
 #' @param trial A trial (trial-object.R).
 #' @param formula `NULL` for the baseline terms of the trial's own `formula`,
-#'   always with an intercept. Otherwise a one-sided formula, which came from
-#'   the user's `argument`.
+#'   always with an intercept. Otherwise the user's `target`.
 #' @param data The user's data or `NULL`. They are needed only for a
 #'   variable that the trial did not keep, and are then looked for by name.
 #' @return Its `target_matrix()`.
 #' @noRd
-trial_design <- function(trial, formula = NULL, data = NULL,
-                         argument = "target") {
+trial_design <- function(trial, formula = NULL, data = NULL) {
   if (is.null(formula)) {
     return(target_matrix(trial$frame, "formula"))
   }
-  target_matrix(trial_frame(trial, formula, data, argument), argument)
+  target_matrix(trial_frame(trial, formula, data, "target"), "target")
 }
 
-#' The variables of a one-sided formula, for each patient of a trial
-#' @inheritParams trial_design
+#' The variables of the `formula` given as `by`, for each patient of a trial
+#' @param trial,data As in `trial_design()`.
 #' @return A named list of plain columns with no NA.
 #' @noRd
-trial_columns <- function(trial, formula, data = NULL, argument = "by") {
-  side_columns(trial_frame(trial, formula, data, argument), argument)
+trial_columns <- function(trial, formula, data = NULL) {
+  side_columns(trial_frame(trial, formula, data, "by"), "by")
 }
 
 trial_frame <- function(trial, formula, data, argument) {

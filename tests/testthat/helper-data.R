@@ -42,3 +42,12 @@ every_control <- function() {
   )
   c(list(baseline = mar_control(instructions = "baseline")), wide)
 }
+
+# A `simulate_trial()` as a plain, a replicate and a calibrated survey design.
+survey_designs <- function(data) {
+  plain <- survey::svydesign(~ward, weights = ~k, data = data)
+  list(
+    plain = plain, replicate = survey::as.svrepdesign(plain),
+    calibrated = survey::calibrate(plain, ~base, c(600, 0))
+  )
+}

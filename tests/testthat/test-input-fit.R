@@ -62,11 +62,8 @@ test_that("a fit gives the test of its formula, family, offset and subset", {
 
 test_that("a survey fit gives the test of its design and domain", {
   skip_if_not_installed("survey")
-  plain <- survey::svydesign(~ward, weights = ~k, data = trial)
-  designs <- list(
-    plain, survey::as.svrepdesign(plain),
-    survey::calibrate(plain, ~base, c(600, 0))
-  )
+  designs <- survey_designs(trial)
+  plain <- designs$plain
   for (design in designs) {
     fit <- survey::svyglm(y ~ age + base, design)
     expect_equal(

@@ -71,11 +71,8 @@ test_that("clusters enter both parts of the variance", {
 
 test_that("a survey fit has the design's variance", {
   skip_if_not_installed("survey")
-  plain <- survey::svydesign(~ward, weights = ~k, data = study)
-  designs <- list(
-    plain, survey::as.svrepdesign(plain),
-    survey::calibrate(plain, ~base, c(600, 0))
-  )
+  designs <- survey_designs(study)
+  plain <- designs$plain
   inside <- study$site != "east"
   for (design in designs) {
     weights <- weights(design, "sampling")
