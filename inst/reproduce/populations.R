@@ -117,14 +117,28 @@ rough_mechanisms <- lapply(
   function(log_odds) function(a, b) log_odds(percentile(a), percentile(b))
 )
 
+# MAR mechanisms in which variables matter only jointly, or mainly so. They also
+# take the last of `x`, which in most data sets is discrete.
+joint_mechanisms <- lapply(
+  list(
+    quadrants = function(a, b, c) 2 * xor(a, b),
+    cell = function(a, b, c) 2 * (a & b & c)
+  ),
+  function(log_odds) {
+    is_high <- function(v) percentile(v) > 0.5
+    function(a, b, c) log_odds(is_high(a), is_high(b), is_high(c))
+  }
+)
+
 # A function of n that draws a study with 30% missing in the population. `gamma`
 # is per standard deviation of the outcome. A `weighted` study draws rows with
 # chances that vary ninefold with the left-out variable.
 study_drawer <- function(population, mechanism, gamma, weighted) {
   data <- population$data
-  drivers <- lapply(data[population$x[1:2]], as.numeric)
-  log_odds <- c(mechanisms, rough_mechanisms)[[mechanism]]
-  eta <- log_odds(drivers[[1]], drivers[[2]]) +
+  x <- population$x
+  x <- c(x[1:2], if (mechanism %in% names(joint_mechanisms)) x[length(x)])
+  log_odds <- c(mechanisms, rough_mechanisms, joint_mechanisms)[[mechanism]]
+  eta <- do.call(log_odds, lapply(x, function(name) as.numeric(data[[name]]))) +
     gamma * standard(data[[population$y]])
   excess <- function(intercept) mean(plogis(intercept + eta)) - 0.7
   chance <- plogis(eta + uniroot(excess, c(-30, 30))$root)

@@ -48,12 +48,17 @@ settings <- function(..., weighted = FALSE) {
   )
 }
 
+every_mechanism <- function(...) {
+  rbind(
+    settings(mechanism = names(mechanisms), ...),
+    settings(mechanism = names(joint_mechanisms), ...)
+  )
+}
+
 rejects <- function(test) test$p.value < 0.05
 
 size <- function(replicates = 1000) {
-  grid <- settings(
-    mechanism = names(mechanisms), n = c(150, 600, 1000), gamma = 0
-  )
+  grid <- every_mechanism(n = c(150, 600, 1000), gamma = 0)
   rates(grid, function(study, population, cell) {
     s2 <- test_study(study, population, "S2")
     default <- test_study(study, population, "S2", left_out = FALSE)
@@ -67,7 +72,7 @@ size <- function(replicates = 1000) {
 }
 
 power <- function(replicates = 500) {
-  grid <- settings(mechanism = names(mechanisms), n = 1000, gamma = 0.5)
+  grid <- every_mechanism(n = 1000, gamma = 0.5)
   rates(grid, function(study, population, cell) {
     c(
       flexible = rejects(test_study(study, population, "flexible")),
@@ -103,11 +108,12 @@ large <- function(replicates = 400) {
   sources <- large_populations()
   cells <- function(mechanisms, data) {
     expand.grid(
-      mechanism = names(rough_mechanisms)[mechanisms], n = 50000L, gamma = 0,
-      data = names(sources)[data], weighted = FALSE, stringsAsFactors = FALSE
+      mechanism = names(c(rough_mechanisms, joint_mechanisms))[mechanisms],
+      n = 50000L, gamma = 0, data = names(sources)[data], weighted = FALSE,
+      stringsAsFactors = FALSE
     )
   }
-  grid <- rbind(cells(1:3, 1:2), cells(4:8, c(3:8, 1:2)))
+  grid <- rbind(cells(1:3, 1:2), cells(4:8, c(3:8, 1:2)), cells(9:10, 1:8))
   rates(grid, function(study, population, cell) {
     test <- test_study(study, population, "flexible")
     c(flexible = rejects(test), test$statistic)

@@ -3,7 +3,7 @@
 
 # `x` is the propensity design, with any other columns that depend on its
 # `variables` (a data frame) alone. `m` is the rarer count of outcomes.
-reference_basis <- function(x, variables, m, products = TRUE,
+reference_basis <- function(x, variables, m, interactions, products = TRUE,
                             df = min(8, max(2, round(m^(1 / 3))))) {
   pieces <- list()
   for (v in variables) {
@@ -21,48 +21,10 @@ reference_basis <- function(x, variables, m, products = TRUE,
     }
     pieces <- c(pieces, list(piece))
   }
+  for (set in interactions) {
+    x <- cbind(x, reference_surface(variables[set], df))
+  }
   x
-}
-
-# Each row's leaf in the tree. `responses` has the deviations, and then k w r.
-reference_leaves <- function(variables, responses) {
-  n <- nrow(responses)
-  bins <- lapply(variables, function(v) {
-    if (!is.numeric(v) || length(unique(v)) <= 2) {
-      return(factor(v))
-    }
-    trunc((2 * rank(v) - 1 - n) * (min(n, 512) / n))
-  })
-  # Whether each of some rows is below the best cut, or NULL if none will do.
-  best_cut <- function(rows, response) {
-    u <- response[rows] - mean(response[rows])
-    best <- list(gain = 2 * log(n) / n * sum(response^2))
-    for (bin in lapply(bins, `[`, rows)) {
-      key <- if (is.factor(bin)) stats::ave(u, bin) else bin
-      below <- cumsum(tabulate(match(key, sort(unique(key)))))
-      above <- length(u) - below
-      gains <- cumsum(rowsum(u, key))^2 * (1 / below + 1 / above)
-      gains[below < 20 | above < 20] <- 0
-      if (max(gains) > best$gain) {
-        cut <- sort(unique(key))[which.max(gains)]
-        best <- list(gain = max(gains), is_below = key <= cut)
-      }
-    }
-    best$is_below
-  }
-  grow <- function(rows, leaf) {
-    is_below <- if (leaf < 2^12) best_cut(rows, responses[, 1])
-    if (is.null(is_below) && leaf < 2^12 && n >= 5000) {
-      is_below <- best_cut(rows, responses[, 2])
-    }
-    leaves <- rep(leaf, length(rows))
-    if (!is.null(is_below)) {
-      leaves[is_below] <- grow(rows[is_below], 2 * leaf)
-      leaves[!is_below] <- grow(rows[!is_below], 2 * leaf + 1)
-    }
-    leaves
-  }
-  grow(seq_len(n), 1)
 }
 
 # `mu` is the fitted mean, and `gamma` the value that is tested. Gives the
@@ -78,9 +40,11 @@ reference_flexible <- function(y, mu, x, variables, own = NULL, link = "logit",
   weight <- k * f^2 / (p * (1 - p))
   leaves <- reference_leaves(variables, weight * cbind(
     (d - p) / f, stats::lm.wfit(x, mu, weight)$residuals
-  ))
+  ), min(table(d)))
   basis <- cbind(
-    reference_basis(cbind(x, own), variables, min(table(d)), ...),
+    reference_basis(
+      cbind(x, own), variables, min(table(d)), attr(leaves, "interactions"), ...
+    ),
     outer(leaves, unique(leaves), `==`)
   )
   e <- stats::lm.wfit(x[seen, , drop = FALSE], y[seen], k[seen])$residuals
@@ -114,6 +78,31 @@ simulate_rough <- function(n, gamma = 0, seed = 1) {
     2 * (study$site %in% c("b", "d") & study$age < -0.2)
   chance <- stats::plogis(0.5 + jumps + gamma * y)
   cbind(study, y = ifelse(stats::runif(n) < chance, y, NA))
+}
+
+# Log odds of being recorded that no cut of one variable shows, with the
+# variables that they depend on.
+joint_mechanisms <- alist(
+  cell = 2 * a * b * c, parity = 2 * ((a + b + c) %% 2) - 1,
+  quadrants = sign((u - 0.1) * v), octants = sign(u * v * w),
+  by_level = sign(u * (level %in% c("p", "r") - 0.5)),
+  latin = 2 * ((grade + match(level, letters) + a) %% 3 == 0) - 0.6,
+  waves = 1.5 * sin(2 * pi * pnorm(u)) * sin(2 * pi * pnorm(v))
+)
+
+# A MAR study of such a mechanism, which the left-out `base` follows too.
+simulate_joint <- function(mechanism, n) {
+  draw <- function(values) sample(values, n, TRUE)
+  study <- data.frame(
+    a = draw(0:1), b = draw(0:1), c = draw(0:1), grade = draw(1:3),
+    level = draw(c("p", "q", "r", "s")), u = stats::rnorm(n),
+    v = stats::rnorm(n), w = stats::rnorm(n)
+  )[setdiff(all.vars(mechanism), c("pi", "letters"))]
+  odds <- eval(mechanism, study)
+  base <- 0.7 * odds + stats::rnorm(n)
+  y <- base + odds + stats::rnorm(n)
+  y[stats::runif(n) > stats::plogis(0.8 + odds)] <- NA
+  cbind(study, base, y)
 }
 
 rough_variables <- c("age", "dose", "site", "male")

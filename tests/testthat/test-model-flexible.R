@@ -135,6 +135,41 @@ test_that("the tree is that of the reference, at every size", {
   )
 })
 
+joint_z <- function(study) {
+  flexible_z(y ~ ., reformulate(setdiff(names(study), c("base", "y"))), study)
+}
+
+test_that("so is a tree of several cuts, with its cells and surfaces", {
+  withr::local_seed(1)
+  sizes <- NULL
+  for (mechanism in joint_mechanisms) {
+    for (n in c(701, 6000)) {
+      study <- simulate_joint(mechanism, n)
+      variables <- study[setdiff(names(study), c("base", "y"))]
+      x <- model.matrix(~., variables)
+      mu <- linear_mean(study$y, cbind(x, study$base))
+      expected <- reference_flexible(study$y, mu, x, variables)
+      sizes <- c(sizes, lengths(attr(expected$leaves, "interactions")))
+      expect_near(joint_z(study), expected$z, 1e-6)
+      mirrored <- lapply(rev(variables), function(v) {
+        if (is.numeric(v)) -v else factor(v, rev(unique(v)))
+      })
+      mirrored <- cbind(mirrored, study[c("base", "y")])[sample(n), ]
+      expect_near(joint_z(mirrored), expected$z, 1e-6)
+    }
+  }
+  expect_setequal(sizes, 2:3)
+})
+
+test_that("it keeps its size where no single cut shows the mechanism", {
+  withr::local_seed(1)
+  z <- vapply(joint_mechanisms, function(mechanism) {
+    replicate(60, joint_z(simulate_joint(mechanism, 3000)))
+  }, numeric(60))
+  expect_lt(max(abs(colMeans(z))), 0.5)
+  expect_near(mean(abs(z) > 1.96), 0.05, 3 * sqrt(0.05 * 0.95 / length(z)))
+})
+
 test_that("a large study is split for r where its propensity shows nothing", {
   study <- simulate_rough(6000)
   study$y <- withr::with_seed(2, {
@@ -144,7 +179,8 @@ test_that("a large study is split for r where its propensity shows nothing", {
   expect_gt(length(unique(expected$leaves)), 1)
   expect_near(z_of(rough_test(study)), expected$z)
   smaller <- rough_reference(study[1:4000, ])
-  expect_length(unique(smaller$leaves), 1)
+  cells <- with(study[1:4000, ], paste(site, male))
+  expect_identical(renumbered(c(smaller$leaves)), renumbered(cells))
   expect_near(z_of(rough_test(study[1:4000, ])), smaller$z)
 })
 

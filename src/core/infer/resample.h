@@ -70,7 +70,7 @@ class Resample {
       copy->variables.push_back(
           {gather(variable.score.data()),
            variable.is_smooth() ? gather(variable.rank.data()) : ArrayXd(),
-           variable.width, variable.knots});
+           variable.values, variable.width, variable.knots});
     }
     return copy;
   }

@@ -48,8 +48,8 @@ inline FlexibleBasis adapted_basis(const Design& propensity,
                                    const FlexibleTerms& terms, Index n, Index m,
                                    const RowOutput& rows,
                                    const Control& control) {
-  Groups leaves = TreeGrower(terms.variables, n, rows, control).grow();
-  return {propensity, terms, n, rows.weight, n, m, control, std::move(leaves)};
+  Adaptation found = tree::Grower(terms.variables, n, m, rows, control).grow();
+  return {propensity, terms, n, rows.weight, n, m, control, std::move(found)};
 }
 
 // B spans x, so the parametric r has the same residual on it as mu has.

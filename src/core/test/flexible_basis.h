@@ -1,14 +1,18 @@
 // The basis B, in which the flexible test lets the propensity be any function
 // of its variables. Beside the propensity model's own columns it has, for each
 // numeric variable, its normal score and a natural cubic spline in its ranks.
-// It also has the products of pairs of variables' normal scores and indicators,
-// and may have the indicators of the leaves of a tree (flexible_tree.h).
+// It also has the products of pairs of variables' normal scores and indicators.
+// A tree (flexible_tree.h) may add the indicators of its leaves, and a surface
+// for each set of variables that it finds to interact.
 #ifndef MARSCORE_CORE_TEST_FLEXIBLE_BASIS_H_
 #define MARSCORE_CORE_TEST_FLEXIBLE_BASIS_H_
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
 #include <map>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -19,12 +23,19 @@
 
 namespace marscore {
 
+// What a tree adds to the basis.
+struct Adaptation {
+  Groups leaves;
+  std::set<std::set<Index>> interactions;  // positions of ordered variables
+};
+
 // How much of the full basis the data can bear.
 struct FlexiblePlan {
   // 2 or more for a spline and the normal score, 1 for the normal score alone,
   // and 0 for neither.
   int df = 0;
   Index widest_product = 0;  // pairs that make more columns are left out
+  int shapes = 0;            // that a number may bring to a surface
   Index columns = 0;         // that this adds
   bool reduced = false;
 };
@@ -34,12 +45,25 @@ inline Index spline_columns(const RankedVariable& variable, int df) {
   return static_cast<Index>(variable.knots[df].size()) - 1;
 }
 
+// A surface has the products of one shape of each of its variables. With the
+// normal score s and the centred rank u, a number's shapes are the first few of
+// s, u, u^2, u^3 and s^2. There are fewer in a surface of more than two.
+constexpr int kMostShapes = 5;
+
+inline int shapes_of(const RankedVariable& variable, std::size_t members,
+                     int most) {
+  if (!variable.is_smooth() || members > 3) return std::min(most, 1);
+  return members == 3 ? std::min(most, 2) : most;
+}
+
 // With m the smaller of the numbers missing and recorded, the splines have
 // about m^(1/3) degrees of freedom. The basis may have 2 m columns, or one for
 // every three rows if that is fewer, and may add at most kMostAdded to the
-// `own`. To get there the widest products go first, and then the knots.
+// `own`. To get there the surfaces' shapes go first, then the widest products,
+// and then the knots.
 inline FlexiblePlan plan_basis(const std::vector<RankedVariable>& variables,
-                               Index own, Index n, Index m) {
+                               const Adaptation& adaptation, Index own, Index n,
+                               Index m) {
   constexpr Index kMostAdded = 400;
   const Index room = std::min(kMostAdded, std::min(2 * m, n / 3) - own);
   const auto curves = [&](int df) {
@@ -69,6 +93,23 @@ inline FlexiblePlan plan_basis(const std::vector<RankedVariable>& variables,
     plan.widest_product = width;
     plan.columns += count;
   }
+
+  const auto surfaces = [&](int shapes) {
+    Index count = 0;
+    for (const std::set<Index>& members : adaptation.interactions) {
+      Index product = 1;
+      for (const Index j : members) {
+        product *= shapes_of(variables[j], members.size(), shapes);
+      }
+      count += product;
+    }
+    return count;
+  };
+  plan.shapes = std::min(plan.df, kMostShapes);
+  while (plan.shapes > 0 && plan.columns + surfaces(plan.shapes) > room) {
+    --plan.shapes;
+  }
+  plan.columns += surfaces(plan.shapes);
   return plan;
 }
 
@@ -78,21 +119,22 @@ class FlexibleBasis {
   // study of `planned_n` rows, of which `planned_m` are of the rarer kind.
   FlexibleBasis(Design design, const FlexibleTerms& terms, Index n,
                 const double* weights, Index planned_n, Index planned_m,
-                const Control& control, Groups leaves = {})
+                const Control& control, Adaptation adaptation = {})
       : variables_(terms.variables),
         kernels_(*control.kernels),
-        leaves_(std::move(leaves)) {
+        adaptation_(std::move(adaptation)) {
     design.columns.insert(design.columns.end(), terms.columns.begin(),
                           terms.columns.end());
     own_ = weighted_basis(design, n, weights, control);
-    plan_ = plan_basis(variables_, own_.rank(), planned_n, planned_m);
+    plan_ =
+        plan_basis(variables_, adaptation_, own_.rank(), planned_n, planned_m);
   }
 
   Index rank() const { return own_.rank() + plan_.columns; }
   const Basis& own() const { return own_; }
   const FlexiblePlan& plan() const { return plan_; }
   // Their indicators belong to the basis, but not to rank() or load().
-  const Groups& leaves() const { return leaves_; }
+  const Groups& leaves() const { return adaptation_.leaves; }
 
   void load(Rows rows, Panel& panel) const {
     own_.load(rows, panel);
@@ -108,6 +150,10 @@ class FlexibleBasis {
         read(b->score.data(), rows, 0, kernels_, other);
         append_products(*a, score, *b, other, panel);
       }
+    }
+    for (const std::set<Index>& members : adaptation_.interactions) {
+      append_surface(members, members.begin(), Values::Ones(rows.padded), rows,
+                     panel);
     }
   }
 
@@ -126,6 +172,32 @@ class FlexibleBasis {
       cube = (u - knots[j]).max(0).cube() * (1 / (knots.back() - knots[j]));
       if (j > 0) panel.append() = previous - cube;
       previous = cube;
+    }
+  }
+
+  // `product` has a shape of each member before the `next`. Every shape is odd
+  // or even, so that reversing a variable leaves the span alone.
+  void append_surface(const std::set<Index>& members,
+                      std::set<Index>::const_iterator next,
+                      const Values& product, Rows rows, Panel& panel) const {
+    if (next == members.end()) {
+      panel.append() = product;
+      return;
+    }
+    const RankedVariable& variable = variables_[*next];
+    Values s;
+    Values u;
+    read(variable.score.data(), rows, 0, kernels_, s);
+    read(variable.is_smooth() ? variable.rank.data() : nullptr, rows, 0,
+         kernels_, u);
+    u = 2 * u - 1;
+    if (!variable.is_smooth()) s = 2 * s - 1;
+    const std::array<Values, kMostShapes> shapes{s, u, u.square(), u.cube(),
+                                                 s.square()};
+    for (int j = 0; j < shapes_of(variable, members.size(), plan_.shapes);
+         ++j) {
+      append_surface(members, std::next(next), product * shapes[j], rows,
+                     panel);
     }
   }
 
@@ -152,7 +224,7 @@ class FlexibleBasis {
 
   const std::vector<RankedVariable>& variables_;
   const Kernels& kernels_;
-  Groups leaves_;
+  Adaptation adaptation_;
   Basis own_;
   FlexiblePlan plan_;
 };

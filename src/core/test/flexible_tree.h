@@ -7,10 +7,15 @@
 // root. Either factor can make it small, so the tree follows both.
 //
 // A leaf is split where that most lowers the sum of squares of the deviations
-// k lambda (d - pi), if it does so by 2 log(n) / n of the total. Noise seldom
-// passes that bar. Failing that, in a large study, it is split by the same rule
-// for k w r. This also uncovers a propensity that depends on two variables only
-// jointly, which no single cut would show.
+// k lambda (d - pi), if it does so by 2 log(n) / n of the total, or by half as
+// much again with several cuts (flexible_split.h). Noise seldom passes that
+// bar. Failing that, in a large study, it is split by the same rule for k w r.
+// Failing that too, it is divided into the cells of its discrete variables,
+// which need no evidence, but only enough rows.
+//
+// Leaves follow a step well, and a smooth surface poorly. So the tree also
+// names the variables that it cut together for the deviations, and the basis
+// gives them a surface.
 //
 // The tree sees only ranks and levels, and draws no random numbers. It never
 // compares d with the left-out variables, so it takes nothing from the test.
@@ -18,194 +23,133 @@
 #define MARSCORE_CORE_TEST_FLEXIBLE_TREE_H_
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
+#include <map>
+#include <numeric>
+#include <set>
 #include <utility>
 #include <vector>
 
-#include "../linalg/groups.h"
-#include "flexible_variables.h"
+#include "flexible_basis.h"
+#include "flexible_split.h"
 #include "score.h"
 
-namespace marscore {
+namespace marscore::tree {
 
-// A variable as the tree sees it: a cut can fall only between two of its bins.
-struct BinnedVariable {
-  // A factor has a bin for each level. The ranks of a number are cut into bins
-  // from the middle outward, so that a change of its sign only mirrors them. In
-  // up to 1,024 rows, each distinct value has a bin to itself.
-  explicit BinnedVariable(const RankedVariable& variable)
-      : bin(variable.score.size()), is_ordered(variable.is_smooth()) {
-    const Index n = variable.score.size();
-    const Index half = std::min<Index>(n, 512);
-    bins = is_ordered ? 2 * half : variable.width + 1;
-    const auto size = static_cast<double>(n);
-    const double scale = static_cast<double>(half) / size;
-    const auto bin_of_rank = [&](double u) {
-      // 2 n u is a whole number, and making it one keeps the symmetry exact.
-      const Index from_middle = static_cast<Index>(2 * size * u + 0.25) - n;
-      return half +
-             static_cast<Index>(static_cast<double>(from_middle) * scale);
-    };
-    for (Index i = 0; i < n; ++i) {
-      bin[i] = is_ordered
-                   ? static_cast<std::uint16_t>(bin_of_rank(variable.rank[i]))
-                   : static_cast<std::uint16_t>(variable.score[i]);
-    }
-  }
-
-  std::vector<std::uint16_t> bin;  // of each row
-  Index bins = 0;
-  bool is_ordered;
-};
-
-class TreeGrower {
+class Grower {
  public:
-  // `rows` has the weight, deviation and r of the parametric score.
-  TreeGrower(const std::vector<RankedVariable>& variables, Index n,
-             const RowOutput& rows, const Control& control)
-      : variables_(variables.begin(), variables.end()),
-        deviation_(rows.deviation, n),
-        weight_(rows.weight, n),
-        r_(rows.r, n),
-        control_(control) {
-    const double bar = 2 * std::log(static_cast<double>(n));
-    least_gains_ = {bar * deviation_.square().mean(),
-                    bar * (weight_ * r_).square().mean()};
-    leaves_.of_row.resize(n);
+  // `rows` has the weight, deviation and r of the parametric score. Of the n
+  // rows, m are of the rarer kind.
+  Grower(const std::vector<RankedVariable>& variables, Index n, Index m,
+         const RowOutput& rows, const Control& control)
+      : data_{{variables.begin(), variables.end()},
+              rows.deviation,
+              rows.weight,
+              rows.r,
+              Sums::Zero(),
+              {kDeviation}},
+        // A cell expects five rows of the rarer kind, and there are at most
+        // 1,000 cells.
+        smallest_cell_(static_cast<std::size_t>(
+            std::max((5 * n + m - 1) / m, (n + 999) / 1000))),
+        control_(control),
+        found_{{0, std::vector<std::uint16_t>(n)}, {}} {
+    for (int row = 0; row < n; ++row) data_.bar += data_.of(row).square();
+    const auto size = static_cast<double>(n);
+    data_.bar *= 2 * std::log(size) / size;
+    if (n >= kFewestRowsForR) data_.responses.push_back(kR);
+    for (std::size_t j = 0; j < variables.size(); ++j) {
+      if (!variables[j].is_smooth() || variables[j].values <= kMostDiscrete) {
+        discrete_[variables[j].values].push_back(&data_.variables[j]);
+      }
+    }
   }
 
-  // The tree grows a level at a time, so that the rows are read in order.
-  Groups grow() && {
-    std::vector<Index> open{0};  // the leaves that may yet be split
-    for (int depth = 0; depth < kMostDepth && !open.empty(); ++depth) {
-      open = make_splits(open, best_splits(open));
-    }
-    return std::move(leaves_);
+  Adaptation grow() && {
+    RowList rows(found_.leaves.of_row.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    grow(std::move(rows), kRoom);
+    return std::move(found_);
   }
 
  private:
-  static constexpr int kMostDepth = 12;
-  static constexpr double kSmallestLeaf = 20;
-  // The two responses, and the rows that a study needs to be split for each.
-  static constexpr int kDeviation = 0;
-  static constexpr int kR = 1;
-  static constexpr std::array<double, 2> kFewestRows{2 * kSmallestLeaf, 5000};
+  static constexpr std::size_t kRoom = 4096;
+  static constexpr Index kFewestRowsForR = 5000;
+  static constexpr Index kMostDiscrete = 5;  // values of a number
 
-  // The rows of one leaf that are in one bin.
-  struct Cell {
-    double count = 0;
-    std::array<double, 2> sums{};  // of each response
-  };
+  using Parts = std::vector<RowList>;
+  using Variables = std::vector<const BinnedVariable*>;
 
-  struct Split {
-    double gain = 0;                           // in the sum of squares
-    const BinnedVariable* variable = nullptr;  // null if there is no split
-    std::vector<std::uint8_t> moves{};  // 1 for each bin that leaves its leaf
-  };
+  // `room` is how many leaves the splits may make of these rows.
+  void grow(RowList rows, std::size_t room) {
+    Parts parts;
+    if (room > 1) parts = split(rows);
+    // The variables with the fewest values go first, and equals go together.
+    for (const auto& equals : discrete_) {
+      if (parts.size() < 2) parts = cells(rows, equals.second);
+    }
+    if (parts.size() < 2) {
+      const auto leaf = static_cast<std::uint16_t>(found_.leaves.count++);
+      for (const int row : rows) found_.leaves.of_row[row] = leaf;
+      return;
+    }
+    rows = RowList();
+    for (RowList& part : parts) grow(std::move(part), room / parts.size());
+  }
 
-  std::vector<Split> best_splits(const std::vector<Index>& open) const {
-    const auto count = static_cast<Index>(open.size());
-    // The rows of all other leaves are added up in a last slot, and ignored.
-    std::vector<Index> slot(leaves_.count, count);
-    for (Index j = 0; j < count; ++j) slot[open[j]] = j;
-    std::vector<Split> best(count, {least_gains_[kDeviation]});
-    std::vector<Split> best_for_r(count, {least_gains_[kR]});
-    std::vector<Cell> cells;
-    for (const BinnedVariable& variable : variables_) {
+  Parts split(const RowList& rows) {
+    if (static_cast<double>(rows.size()) < 2 * SplitSearch::kSmallestLeaf) {
+      return {};
+    }
+    const Split found = SplitSearch(data_, rows, control_).best();
+    if (found.cuts.empty()) return {};
+    if (found.cuts.size() > 1 && found.response == kDeviation) {
+      std::set<Index> joined;
+      for (const Cut& cut : found.cuts) {
+        joined.insert(cut.variable - data_.variables.data());
+      }
+      found_.interactions.insert(std::move(joined));
+    }
+    Parts parts(2);
+    for (const int row : rows) parts[found.moves(row)].push_back(row);
+    return parts[0].empty() || parts[1].empty() ? Parts() : parts;
+  }
+
+  // A part for each cell of some variables that has enough rows, and one for
+  // any others.
+  Parts cells(const RowList& rows, const Variables& variables) const {
+    Parts parts{rows};
+    RowList others;
+    for (const BinnedVariable* variable : variables) {
       control_.poll();
-      cells.assign((count + 1) * variable.bins, {});
-      for (Index i = 0; i < r_.size(); ++i) {
-        Cell& cell =
-            cells[slot[leaves_.of_row[i]] * variable.bins + variable.bin[i]];
-        cell.count += 1;
-        cell.sums[kDeviation] += deviation_[i];
-        cell.sums[kR] += weight_[i] * r_[i];
+      Parts finer;
+      for (const RowList& part : parts) {
+        Parts by_bin(variable->bins);
+        for (const int row : part) by_bin[variable->bin[row]].push_back(row);
+        for (RowList& cell : by_bin) {
+          if (cell.size() >= smallest_cell_) {
+            finer.push_back(std::move(cell));
+          } else {
+            others.insert(others.end(), cell.begin(), cell.end());
+          }
+        }
       }
-      for (Index j = 0; j < count; ++j) {
-        improve(best[j], variable, &cells[j * variable.bins], kDeviation);
-        improve(best_for_r[j], variable, &cells[j * variable.bins], kR);
-      }
+      parts = std::move(finer);
     }
-    for (Index j = 0; j < count; ++j) {
-      if (best[j].variable == nullptr) best[j] = std::move(best_for_r[j]);
-    }
-    return best;
+    if (parts.empty() || others.empty()) return parts;
+    std::sort(others.begin(), others.end());
+    parts.push_back(std::move(others));
+    return parts;
   }
 
-  // Replaces `best` if some cut of a variable gains more. `cells` has the
-  // leaf's rows in each of its bins.
-  void improve(Split& best, const BinnedVariable& variable, const Cell* cells,
-               int response) const {
-    if (static_cast<double>(r_.size()) < kFewestRows[response]) return;
-    std::vector<const Cell*> order;
-    double count = 0;
-    double sum = 0;
-    for (const Cell* cell = cells; cell != cells + variable.bins; ++cell) {
-      if (cell->count > 0) order.push_back(cell);
-      count += cell->count;
-      sum += cell->sums[response];
-    }
-    // The best division of a factor's levels is a cut in the order of their
-    // means, which owes nothing to how they are coded.
-    if (!variable.is_ordered) {
-      std::sort(order.begin(), order.end(), [&](const Cell* a, const Cell* b) {
-        return a->sums[response] / a->count < b->sums[response] / b->count;
-      });
-    }
-    const double mean = sum / count;
-    double below = 0;
-    double excess = 0;  // of the response over its mean, in those rows
-    std::size_t cut = 0;
-    for (std::size_t j = 0; j < order.size(); ++j) {
-      below += order[j]->count;
-      excess += order[j]->sums[response] - mean * order[j]->count;
-      if (std::min(below, count - below) < kSmallestLeaf) continue;
-      const double gain = square(excess) * count / (below * (count - below));
-      if (gain <= best.gain) continue;
-      best.gain = gain;
-      cut = j + 1;
-    }
-    if (cut == 0) return;
-    best.variable = &variable;
-    best.moves.assign(variable.bins, 0);
-    for (std::size_t j = 0; j < cut; ++j) best.moves[order[j] - cells] = 1;
-  }
-
-  // Returns both halves of each leaf that was split.
-  std::vector<Index> make_splits(const std::vector<Index>& open,
-                                 const std::vector<Split>& splits) {
-    std::vector<const Split*> split_of(leaves_.count);
-    std::vector<Index> new_leaf(leaves_.count);
-    std::vector<Index> halves;
-    for (std::size_t j = 0; j < open.size(); ++j) {
-      if (splits[j].variable == nullptr) continue;
-      split_of[open[j]] = &splits[j];
-      new_leaf[open[j]] = leaves_.count++;
-      halves.insert(halves.end(), {open[j], new_leaf[open[j]]});
-    }
-    for (Index i = 0; !halves.empty() && i < r_.size(); ++i) {
-      const Index leaf = leaves_.of_row[i];
-      if (const Split* split = split_of[leaf]) {
-        // A branch here would be guessed wrongly half of the time.
-        const Index moves = split->moves[split->variable->bin[i]];
-        leaves_.of_row[i] =
-            static_cast<std::uint16_t>(leaf + moves * (new_leaf[leaf] - leaf));
-      }
-    }
-    return halves;
-  }
-
-  std::vector<BinnedVariable> variables_;
-  Eigen::Map<const ArrayXd> deviation_;
-  Eigen::Map<const ArrayXd> weight_;
-  Eigen::Map<const ArrayXd> r_;
+  Data data_;
+  std::map<Index, Variables> discrete_;  // by their number of values
+  std::size_t smallest_cell_;
   const Control& control_;
-  std::array<double, 2> least_gains_{};
-  Groups leaves_;
+  Adaptation found_;
 };
 
-}  // namespace marscore
+}  // namespace marscore::tree
 
 #endif  // MARSCORE_CORE_TEST_FLEXIBLE_TREE_H_

@@ -23,7 +23,8 @@ struct RankedVariable {
   // `rank`, and the normal quantile of u in `score`.
   ArrayXd score;
   ArrayXd rank;
-  Index width = 1;  // the columns that it brings to a product
+  Index values = 0;  // that are distinct
+  Index width = 1;   // the columns that it brings to a product
   // For each number of degrees of freedom, the spline's distinct knots.
   std::array<std::vector<double>, kMostSplineDf + 1> knots;
 
@@ -53,6 +54,7 @@ class Ranker {
     const Index levels = sorted_.count_distinct();
     if (levels == 1) return;
     RankedVariable added = is_factor || levels == 2 ? as_levels() : as_ranks();
+    added.values = levels;
     for (const RankedVariable& earlier : variables) {
       if (have_same_ranks(added, earlier)) return;
     }
