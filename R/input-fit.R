@@ -100,7 +100,7 @@ fit_call <- function(fit, env) {
     response = formula[[2L]],
     source = call[[if (inherits(fit, "svyglm")) "design" else "data"]],
     arguments = as.list(call)[intersect(
-      c("family", "subset", "weights", "offset"), names(call)
+      c("family", "subset", "weights", "offset", "std.errors"), names(call)
     )]
   )
 }

@@ -49,8 +49,8 @@ fit_analysis <- function(fit, read) {
     )
   }
   list(
-    x = x, coefficients = beta[kept], family = family, weights = weights,
-    eta = eta, offset = design$offset,
+    y = outcome$y, x = x, coefficients = beta[kept], family = family,
+    weights = weights, eta = eta, offset = design$offset,
     pearson = sum(working_weights(fit) * fit$residuals^2),
     rows = rows, recorded = recorded, spread = outcome$spread,
     design = list(
@@ -305,6 +305,7 @@ larger_fit <- function(fit, read, x, offset, rows) {
   }
   call$na.action <- stats::na.omit
   call$weights <- read$arguments$weights
+  call$std.errors <- read$arguments$std.errors
   call$control <- fit$control
   if (inherits(fit, "negbin")) {
     call$link <- fit$family$link

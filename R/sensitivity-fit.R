@@ -7,9 +7,9 @@
 #' are those of your own `summary()`.
 #'
 #' This is a pattern-mixture model, fitted by the mean score method of White,
-#' Carpenter and Horton (2018). Every row gets the mean that your fit predicts,
-#' shifted by `delta` if its outcome is missing, and your model is fitted again
-#' to those means. No random numbers are drawn, and no test is needed.
+#' Carpenter and Horton (2018). Each missing outcome gets the mean that your fit
+#' predicts, shifted by `delta`, and your model is fitted again to all rows. No
+#' random numbers are drawn, and no test is needed.
 #'
 #' `delta` is on the scale of the model's link: in the outcome's units for a
 #' linear model, after any transformation, and a log odds ratio for a logistic
@@ -20,12 +20,13 @@
 #'
 #' @section Standard errors:
 #' They add to the uncertainty of your fit that of which rows are missing. For
-#' clustered data give `cluster`, so that both parts allow for it. The intervals
-#' and p-values are from the distribution that `summary()` uses, or
-#' `lmtest::coeftest()` if `vcov` is given. With `cluster` alone, the variance
-#' is that of `sandwich::vcovCL()`, and the distribution is t on one less than
-#' the number of clusters. A survey design's finite-population correction
-#' applies to the first part only. `vignette("method")` gives the coverage.
+#' clustered data give `cluster`, so that both parts and their covariance allow
+#' for it. The intervals and p-values are from the distribution that `summary()`
+#' uses, or `lmtest::coeftest()` if `vcov` is given. With `cluster` alone, the
+#' variance is that of `sandwich::vcovCL()`, and the distribution is t on one
+#' less than the number of clusters. A survey design's finite-population
+#' correction applies to the first part only, and auxiliaries do not use up its
+#' degrees of freedom. `vignette("method")` gives the coverage.
 #'
 #' With a survey design or a large model, most points of a grid are interpolated
 #' between fits, to about a ten-thousandth of a standard error or better.
@@ -91,7 +92,8 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
   cluster <- column_argument("cluster", environment(), names(read$variables))
   sampling <- fit_sampling(read, cluster, rows, parent.frame())
   imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
-  imputation <- c(imputation, fit_variance(imputation, vcov, sampling))
+  imputation <- c(imputation, fit_variance(imputation, object, vcov, sampling))
+  imputation$separated <- separated_rows(imputation, analysis)
 
   recorded <- analysis$recorded
   shifted <- group_codes(group, length(rows)) * !recorded
@@ -102,7 +104,8 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
     recorded = recorded,
     cautions = raised_cautions(list(
       small_interval = is_too_small(recorded, group, sampling) ||
-        has_few_clusters(sampling$survey)
+        has_few_clusters(sampling$survey),
+      separated = any(imputation$separated)
     )),
     facts = c(analysis$facts, list(
       method = "mean_score",
@@ -170,86 +173,4 @@ fit_sampling <- function(read, cluster, rows, env) {
   if (length(columns) > 0L) {
     sampling_fields(columns, if (is_survey_design(read$data)) read$data, rows)
   }
-}
-
-#' The covariance of a fit's coefficients, and their reference distribution
-#' @param model An `imputation_model()`.
-#' @return A list of the `covariance`, the `df`, and the kind of `variance`.
-#' @noRd
-fit_variance <- function(model, vcov, sampling) {
-  fit <- model$fit
-  is_glm <- inherits(fit, "glm")
-  is_survey <- inherits(fit, "svyglm")
-  # Survey's finer corrections give each coefficient its own degrees of freedom.
-  df <- if (is.null(fit$df.coef)) fit$df.residual else unname(fit$df.coef)
-  if (any(df <= 0)) {
-    abort(
-      "too_few_rows", "The model leaves no residual degrees of freedom, so ",
-      "there are no intervals. Use fewer terms."
-    )
-  }
-  if (!is.null(vcov)) {
-    return(list(
-      covariance = user_covariance(vcov, fit), variance = "user",
-      df = if (is_glm && !is_survey) Inf else df
-    ))
-  }
-  if (is_survey) {
-    return(list(covariance = stats::vcov(fit), df = df, variance = "survey"))
-  }
-  own <- suppressWarnings(if (is_glm) summary(fit) else stats::summary.lm(fit))
-  if (!is.null(sampling)) {
-    cluster <- sampling$cluster[model$recorded]
-    return(list(
-      covariance = clustered_covariance(model, own$cov.unscaled, cluster),
-      df = length(unique(cluster)) - 1, variance = "cluster"
-    ))
-  }
-  list(
-    covariance = stats::vcov(own, complete = FALSE), variance = "model",
-    df = if ("t value" %in% colnames(own$coefficients)) df else Inf
-  )
-}
-
-#' The argument `vcov` as a matrix, for the coefficients that are not aliased
-#' @noRd
-user_covariance <- function(vcov, fit) {
-  if (is.function(vcov)) {
-    vcov <- call_user(vcov(fit), "`vcov`")
-  }
-  kept <- !is.na(fit$coefficients)
-  terms <- names(kept)[kept]
-  vcov <- if (length(dim(vcov)) == 2L) as.matrix(vcov)
-  if (is.numeric(vcov) && nrow(vcov) == ncol(vcov)) {
-    at <- if (!is.null(rownames(vcov))) {
-      match(terms, rownames(vcov))
-    } else if (nrow(vcov) %in% c(length(kept), sum(kept))) {
-      if (nrow(vcov) == length(kept)) which(kept) else seq_along(terms)
-    }
-    vcov <- unname(vcov[at, at, drop = FALSE])
-    if (length(at) > 0L && all(is.finite(vcov), diag(vcov) > 0)) {
-      return(vcov)
-    }
-  }
-  abort(
-    "argument", "`vcov` must be, or be a function that gives, the finite ",
-    "covariance matrix of the coefficients ", enumerate(terms), "."
-  )
-}
-
-#' The sandwich for clusters, with the factors that Stata and sandwich use
-#' @param bread The fit's unscaled covariance.
-#' @param cluster That of each recorded row.
-#' @noRd
-clustered_covariance <- function(model, bread, cluster) {
-  fit <- model$fit
-  scores <- working_weights(fit) * fit$residuals
-  scores <- scores[prior_weights(fit) != 0]
-  cluster <- renumbered(cluster)
-  if (max(cluster) == 1L) {
-    check_cluster_count(1L)
-  }
-  influence <- (model$x[model$recorded, , drop = FALSE] * scores) %*% bread
-  total_covariance(influence, list(cluster = cluster)) *
-    if (inherits(fit, "glm")) 1 else (length(scores) - 1) / fit$df.residual
 }

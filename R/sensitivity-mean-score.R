@@ -3,12 +3,11 @@
 
 #' The `at()` of an estimator (sensitivity-result.R)
 #' @param analysis The user's model on all the rows that are used: a list of its
-#'   design `x` without aliased columns, its `coefficients`, linear predictor
-#'   `eta`, `weights` and `family`, and the weighted sum of its squared Pearson
-#'   residuals, `pearson`.
-#' @param imputation The model that gives the missing rows their means: a list
-#'   of its `eta`, the `covariance` of its coefficients, and its design `x`, in
-#'   which any auxiliaries follow the analysis's columns.
+#'   outcome `y`, its design `x` without aliased columns, its `coefficients`,
+#'   linear predictor `eta`, `weights` and `family`, and the weighted sum of its
+#'   squared Pearson residuals, `pearson`.
+#' @param imputation The `imputation_model()`, with the `covariance` of its
+#'   coefficients and its `separated_rows()` as `separated`.
 #' @param group For each row the number of its delta, or 0 if it is recorded.
 #' @param sampling A list with the sampling fields, or `NULL` if the rows are
 #'   independent.
@@ -61,16 +60,22 @@ mean_score_fitter <- function(analysis, imputation, group, sampling,
   # The core's z is that basis, followed by any auxiliaries as they are.
   to_core <- diag(ncol(imputation$x))
   to_core[own, own] <- solve(to_design, tol = 0)
+  family <- core_family(analysis$family)
+  is_plain <- is.null(sampling) && is_canonical(family)
+  influence <- if (!is_plain) fit_influence(imputation)
   handle <- core_mean_score(list(
     z = cbind(basis$vectors, imputation$x[, -own, drop = FALSE]),
     rank = length(beta), eta = analysis$eta, predicted = imputation$eta,
-    weights = analysis$weights, group = group,
-    family = core_family(analysis$family),
-    pearson = analysis$pearson, control = control
+    weights = analysis$weights, y = if (!is_canonical(family)) analysis$y,
+    # Each group's separated rows are a group of their own, which follows it.
+    group = 2L * group - (group > 0L & !imputation$separated),
+    family = family, pearson = analysis$pearson, control = control
   ))
   fit_from <- function(delta, start) {
     move <- drop(to_core[own, own] %*% (start - beta))
-    core_mean_score_at(handle, delta, move, !is.null(sampling))
+    # A separated row's true linear predictor is beyond any finite shift.
+    deltas <- c(rbind(delta, replace(delta, is.finite(delta), 0)))
+    core_mean_score_at(handle, deltas, move, !is_plain)
   }
   function(delta, start = beta) {
     fit <- fit_from(delta, start)
@@ -83,23 +88,48 @@ mean_score_fitter <- function(analysis, imputation, group, sampling,
     bread <- to_design %*% fit$inverse
     jacobian <- bread %*% fit$excess %*% to_core
     diag(jacobian) <- diag(jacobian) + 1
-    meat <- if (is.null(sampling)) {
-      fit$meat
+    inherited <- diagonal_form(jacobian, imputation$covariance)
+    added <- if (is_plain) {
+      diagonal_form(bread, fit$meat)
     } else {
-      total_covariance(basis$vectors * fit$residuals, sampling)
+      terms <- cbind(basis$vectors * fit$residuals, influence)
+      added_variance(
+        total_covariance(terms, sampling), inherited,
+        first = cbind(0 * bread, jacobian),
+        second = cbind(bread, -bread %*% fit$drift %*% to_core)
+      )
     }
-    cbind(
-      beta + to_design %*% fit$move,
-      rowSums((jacobian %*% imputation$covariance) * jacobian) +
-        rowSums((bread %*% meat) * bread)
-    )
+    cbind(beta + to_design %*% fit$move, inherited + added)
   }
+}
+
+#' The diagonal of `left %*% middle %*% t(right)`
+#' @noRd
+diagonal_form <- function(left, middle, right = left) {
+  rowSums((left %*% middle) * right)
+}
+
+#' What the second of two parts adds to the variance of each estimate
+#' @param first,second The matrices that make the parts from some totals, whose
+#'   covariance is `joint`.
+#' @param inherited The variances of the first part, by the user's own method.
+#' @noRd
+added_variance <- function(joint, inherited, first, second) {
+  # Where that method gives less than `joint` does, as a finite population's
+  # does, the covariance shrinks with it. The sum is then never negative.
+  shrinkage <- sqrt(inherited / pmax(diagonal_form(first, joint), inherited))
+  diagonal_form(second, joint) +
+    2 * replace(shrinkage, inherited == 0, 0) *
+      diagonal_form(first, joint, second)
 }
 
 #' The core's own family if it has this one, and otherwise a function to call
 #' @param family An object of class `family`.
 #' @noRd
 core_family <- function(family) {
+  log_ratio <- function(eta) {
+    log(abs(family$mu.eta(eta) / family$variance(family$linkinv(eta))))
+  }
   means <- function(eta) {
     mean <- family$linkinv(eta)
     is_valid <- function(check, values) is.null(check) || isTRUE(check(values))
@@ -107,9 +137,22 @@ core_family <- function(family) {
     if (!is_valid(family$valideta, eta) || !is_valid(family$validmu, mean)) {
       variance <- NaN
     }
-    as.double(cbind(mean, family$mu.eta(eta), variance))
+    # A family object has no second derivatives.
+    step <- 1e-5 * pmax(abs(eta), 1e-3 * stats::median(abs(eta)), 1e-8)
+    bend <- (log_ratio(eta + step) - log_ratio(eta - step)) / (2 * step)
+    as.double(cbind(mean, family$mu.eta(eta), variance, bend))
   }
   tryCatch(translate_family(family), marscore_error = function(condition) {
     function(eta) call_user(suppressWarnings(means(eta)), "The fit's family")
   })
+}
+
+#' Whether a `core_family()` is known to have its canonical link
+#' @noRd
+is_canonical <- function(family) {
+  links <- c(
+    constant = "identity", "mu(1-mu)" = "logit", mu = "log", "mu^2" = "inverse",
+    "mu^3" = "1/mu^2"
+  )
+  is.list(family) && links[family$variance] %in% family$link
 }

@@ -8,14 +8,15 @@ namespace marscore {
 namespace {
 
 // `family` is a family list, or an R function of the linear predictors that
-// gives the three columns of Means.
+// gives the four columns of Means.
 MeanFunction as_mean_function(SEXP family, const Kernels& kernels) {
   if (!Rf_isFunction(family)) return means_of(as_family(family), kernels);
   return [call = as_row_function(family)](const Values& eta, Means& out) {
     const VectorXd columns = call(eta.matrix());
     out.value = columns.head(eta.size());
     out.slope = columns.segment(eta.size(), eta.size());
-    out.variance = columns.tail(eta.size());
+    out.variance = columns.segment(2 * eta.size(), eta.size());
+    out.bend = columns.tail(eta.size());
   };
 }
 
@@ -35,6 +36,7 @@ SEXP core_mean_score(SEXP problem) {
   own.rank = Rf_asInteger(part("rank"));
   own.predicted = marscore::doubles(part("predicted"), n);
   own.weights = marscore::doubles(part("weights"), n);
+  own.y = marscore::doubles(part("y"), n);
   own.group = INTEGER_RO(part("group"));
   own.control = marscore::as_control(part("control"));
   own.means = marscore::as_mean_function(part("family"), *own.control.kernels);
@@ -57,6 +59,7 @@ Rcpp::List core_mean_score_at(SEXP handle, SEXP deltas, SEXP start,
         Named("inverse") = as_r_matrix(found.inverse),
         Named("meat") = as_r_matrix(found.meat),
         Named("excess") = as_r_matrix(found.excess),
+        Named("drift") = as_r_matrix(found.drift),
         Named("residuals") = with_residuals ? as_r_vector(estimator.residuals())
                                             : Rcpp::NumericVector());
   });

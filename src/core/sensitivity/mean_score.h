@@ -1,17 +1,25 @@
 // The mean score analysis of a user's regression (White, Carpenter and Horton
-// 2018). Every row is given the mean m = h(z'beta + delta) of a fit to the
-// recorded rows, with delta = 0 in those rows. The estimate theta is the
-// regression fitted again to m, on all rows. Without auxiliary predictors, z is
-// that regression's own design x.
+// 2018). Every row has the mean m = h(z'beta + delta) of a fit to the recorded
+// rows, with delta = 0 in those rows. The estimate theta is the regression
+// fitted again on all rows, with m in place of each missing outcome. Without
+// auxiliary predictors, z is that regression's own design x.
 //
-// With w the weight and k = w h' / variance at x'theta, the estimate solves
-// sum u = 0, where u = k (m - h(x'theta)) x. Its derivative in theta is -A and
-// that in beta is B, where
-//   A = sum k h'(x'theta) x x',   B = sum k h'(z'beta + delta) x z'.
-// So if beta has the covariance V and J = A^-1 B, that of theta is
-//   J V J' + A^-1 (sum u u') A^-1.
-// There is no cross term, since u does not depend on the recorded outcomes once
-// beta is given.
+// With w the weight, let k = w h' / variance at x'theta, and let g be k less
+// its value at z'beta. A recorded outcome is m + e, and beta's own equations
+// take all of sum k e x but sum g e x. So the estimate solves sum (u + g e x) =
+// 0, where u = k (m - h(x'theta)) x. Under a canonical link k = w, and g = 0.
+//
+// The derivative of that sum in theta is -A, and that in beta is B - D, where
+//   A = sum {k h'(x'theta) - k' (m - h(x'theta))} x x',
+//   B = sum k h'(z'beta + delta) x z',
+//   D = sum g h'(z'beta) x z', over the recorded rows.
+// Let a row have the influence psi on beta, whose covariance is V, and let
+// J = A^-1 B. Then its influence on theta is
+//   J psi + A^-1 (u + g e x - D psi).
+// For independent rows and a canonical link, the covariance of theta is
+//   J V J' + A^-1 (sum u u') A^-1,
+// with no cross term, since a row's u does not depend on its own outcome. But
+// in a cluster one row's u is correlated with another's psi.
 #ifndef MARSCORE_CORE_SENSITIVITY_MEAN_SCORE_H_
 #define MARSCORE_CORE_SENSITIVITY_MEAN_SCORE_H_
 
@@ -35,8 +43,10 @@ struct Means {
   Values value;
   Values slope;     // h'
   Values variance;  // not positive, or NaN, where the mean is out of range
+  Values bend;      // k' / k, which a canonical link need not set
 
-  explicit Means(Index size) : value(size), slope(size), variance(size) {}
+  explicit Means(Index size)
+      : value(size), slope(size), variance(size), bend(size) {}
 
   bool in_range() const {
     return variance.minCoeff() > 0 && std::isfinite((value + variance).sum());
@@ -67,9 +77,11 @@ inline MeanFunction means_of(const Family& family, const Kernels& kernels) {
   return [family](const Values& eta, Means& out) {
     for (Index i = 0; i < eta.size(); ++i) {
       const Mean mean = mean_at(family.link, eta[i]);
+      const UnitVariance variance = family.variance_at(mean.value);
       out.value[i] = mean.value;
       out.slope[i] = mean.slope;
-      out.variance[i] = family.variance_at(mean.value).value;
+      out.variance[i] = variance.value;
+      out.bend[i] = mean.bend - variance.bend * mean.slope;
     }
   };
 }
@@ -84,6 +96,7 @@ struct MeanScoreProblem {
   Index rank;
   const double* predicted;  // z'beta, with any offset of the user's
   const double* weights;
+  const double* y;   // null under a canonical link, which has no need of it
   const int* group;  // which delta a row takes, from 1; 0 if it is recorded
   MeanFunction means;
   // The user's sum of squared Pearson residuals, by which steps are measured. A
@@ -95,10 +108,11 @@ struct MeanScoreProblem {
 struct MeanScoreEstimate {
   VectorXd move;
   MatrixXd inverse;  // of A
-  MatrixXd meat;     // sum u u'
+  MatrixXd meat;     // sum u u', under a canonical link
   // B, less A in its first columns. Without auxiliaries this vanishes at
   // delta = 0, so that J is then exactly the identity.
   MatrixXd excess;
+  MatrixXd drift;  // D
 };
 
 class MeanScore {
@@ -109,6 +123,9 @@ class MeanScore {
         imputed_(problem_.n),
         imputed_slope_(problem_.n),
         residuals_(problem_.n) {
+    if (problem_.y != nullptr) {
+      errors_ = recorded_k_ = VectorXd::Zero(problem_.n);
+    }
     for (Index i = 0; i < problem_.n; ++i) {
       const auto group = static_cast<std::size_t>(problem_.group[i]);
       if (group >= groups_.size()) groups_.resize(group + 1);
@@ -137,7 +154,7 @@ class MeanScore {
       // Short steps that no longer shrink are all that rounding allows.
       if (share <= tolerance || (share <= 1e-5 && length >= previous)) {
         if (sums.meat.size() == 0) sums = sum_at(move, true);
-        return estimate(move + step, factor, sums);
+        return estimate(move + step, sums);
       }
       previous = length;
       const VectorXd origin = move;
@@ -160,7 +177,7 @@ class MeanScore {
     throw Failure{Status::kNotConverged, Stage::kOutcome};
   }
 
-  // Each row's k (m - h) at the last estimate, for a variance under clusters.
+  // Each row's k (m - h) + g e, at the last estimate.
   const VectorXd& residuals() const { return residuals_; }
 
  private:
@@ -173,28 +190,44 @@ class MeanScore {
   // The matrices are lower triangles, with a row for every column of z.
   struct Sums {
     bool is_valid = true;  // whether every mean is within the family's range
-    VectorXd score;        // sum u
+    VectorXd score;        // sum (u + g e x)
     MatrixXd information;  // sum k h'(x'theta) z z'
     // These two are for the variance, and are empty unless it was asked for.
     MatrixXd meat;
     MatrixXd excess;  // sum k {h'(z'beta + delta) - h'(x'theta)} z z'
+    // So are these, which are also empty under a canonical link.
+    MatrixXd curvature;  // sum k' (m - h(x'theta)) z z'
+    MatrixXd drift;      // sum g h'(z'beta) z z'
   };
 
   MatrixXd information_of(const Sums& sums) const {
     return sums.information.topLeftCorner(problem_.rank, problem_.rank);
   }
 
-  MeanScoreEstimate estimate(VectorXd move, const Cholesky& factor,
-                             const Sums& sums) const {
+  MeanScoreEstimate estimate(VectorXd move, const Sums& sums) const {
     const Index rank = problem_.rank;
     const Index added = z_.count() - rank;
+    const auto rows_of_x = [rank](const MatrixXd& lower) -> MatrixXd {
+      return MatrixXd(lower.selfadjointView<Eigen::Lower>()).topRows(rank);
+    };
+    MatrixXd derivative = information_of(sums);
+    MatrixXd excess = rows_of_x(sums.excess);
+    excess.rightCols(added) += rows_of_x(sums.information).rightCols(added);
+    MatrixXd drift = MatrixXd::Zero(rank, z_.count());
+    if (problem_.y != nullptr) {
+      const MatrixXd curvature = rows_of_x(sums.curvature).leftCols(rank);
+      derivative -= curvature;
+      excess.leftCols(rank) += curvature;
+      drift = rows_of_x(sums.drift);
+    }
+    const Cholesky factor(std::move(derivative));
+    if (!factor.complete()) {
+      throw Failure{Status::kNotConverged, Stage::kOutcome};
+    }
     const MatrixXd upper = factor.inverse_transpose();
-    const MatrixXd meat = sums.meat.selfadjointView<Eigen::Lower>();
-    MatrixXd excess = sums.excess.selfadjointView<Eigen::Lower>();
-    excess.topRightCorner(rank, added) +=
-        sums.information.bottomLeftCorner(added, rank).transpose();
     return {std::move(move), upper.lazyProduct(upper.transpose()),
-            meat.topLeftCorner(rank, rank), excess.topRows(rank)};
+            rows_of_x(sums.meat).leftCols(rank), std::move(excess),
+            std::move(drift)};
   }
 
   void impute(Group& group, double delta) {
@@ -216,6 +249,10 @@ class MeanScore {
       for (int i = 0; i < block.count; ++i) {
         imputed_[rows[i]] = means.value[i];
         imputed_slope_[rows[i]] = means.slope[i];
+        if (problem_.y == nullptr || problem_.group[rows[i]] != 0) continue;
+        errors_[rows[i]] = problem_.y[rows[i]] - means.value[i];
+        recorded_k_[rows[i]] =
+            problem_.weights[rows[i]] * (means.slope[i] / means.variance[i]);
       }
     });
     group.delta = delta;
@@ -228,6 +265,9 @@ class MeanScore {
     sums.score.setZero(count);
     sums.information.setZero(count, count);
     if (for_variance) sums.meat = sums.excess = sums.information;
+    if (for_variance && problem_.y != nullptr) {
+      sums.curvature = sums.drift = sums.information;
+    }
     VectorXd coefficients = VectorXd::Zero(count);
     coefficients.head(problem_.rank) = move;
     Values eta;
@@ -245,6 +285,10 @@ class MeanScore {
       panel.add_gram(k * fitted.slope, sums.information);
       read(imputed_.data(), rows, 0, kernels, values);
       values = k * (values - fitted.value);
+      if (problem_.y != nullptr) {
+        if (for_variance) panel.add_gram(values * fitted.bend, sums.curvature);
+        values += outcome_terms(rows, k, panel, sums.drift);
+      }
       panel.add_cross(values, sums.score);
       if (!for_variance) return;
 
@@ -258,12 +302,32 @@ class MeanScore {
     return sums;
   }
 
+  // The g e of a block whose rows have the given `k`. It adds their share to
+  // `drift`, unless that is empty.
+  Values outcome_terms(Rows rows, const Values& k, Panel& panel,
+                       MatrixXd& drift) {
+    const Kernels& kernels = *problem_.control.kernels;
+    Values g;
+    Values values;
+    read_weights(recorded_k_.data(), rows, kernels, g);
+    g = (g != 0).select(k - g, 0);
+    if (drift.size() > 0) {
+      read(imputed_slope_.data(), rows, 0, kernels, values);
+      panel.add_gram(g * values, drift);
+    }
+    read(errors_.data(), rows, 0, kernels, values);
+    return g * values;
+  }
+
   MeanScoreProblem problem_;
   Columns z_;
   std::vector<Group> groups_;
   VectorXd imputed_;        // m
   VectorXd imputed_slope_;  // h'(z'beta + delta)
   VectorXd residuals_;
+  // These are 0 in the missing rows, and empty under a canonical link.
+  VectorXd errors_;      // e
+  VectorXd recorded_k_;  // k at z'beta
 };
 
 }  // namespace marscore
