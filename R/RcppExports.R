@@ -109,6 +109,10 @@ core_gamma_score <- function(test, gamma, rough) {
     .Call(`_marscore_core_gamma_score`, test, gamma, rough)
 }
 
+core_effective_share <- function(test, gamma) {
+    .Call(`_marscore_core_effective_share`, test, gamma)
+}
+
 core_weighted_regression <- function(fit, x, target, y, group) {
     .Call(`_marscore_core_weighted_regression`, fit, x, target, y, group)
 }

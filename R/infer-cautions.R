@@ -35,6 +35,11 @@
 #'     that was lost can make it reject. Merge levels, or drop minor variables.}
 #'   \item{`small`}{Fewer than 10 outcomes are missing or recorded, or there are
 #'     fewer than 20 clusters. The p-value is rough.}
+#'   \item{`strong`}{This is on a flexible test's estimate of
+#'     \eqn{\gamma}{gamma} and its confidence set, and not on the p-value. At
+#'     the estimate, the weighted recorded rows are worth under half their
+#'     number. The set then misses more often than its level says, mostly by
+#'     lying too near 0. Let a sensitivity analysis go beyond it.}
 #'   \item{`change`}{A dropout test rejects, but not with the earlier outcomes
 #'     in the propensity model too. Dropout that follows a recorded change is
 #'     MAR, and does just that. So may a real dependence, as the second test has
@@ -51,6 +56,13 @@
 #'     ones, and the interval is too short.}
 #'   \item{The imputed values ignore a term}{The imputation model lacks a term
 #'     of the analysis, which biases its coefficient. Add it to `formula`.}
+#'   \item{Fewer than five events}{An arm of a binary trial has under five of
+#'     one outcome at the analysed visit. Intervals are rough, and a shift
+#'     multiplies odds that are hardly known.}
+#'   \item{The model is separated}{It predicts some outcomes with certainty, as
+#'     in a group with no event. The coefficients that do so are infinite, so
+#'     their estimates and intervals show only where the fit stopped. No finite
+#'     shift moves those rows. Merge levels, or use fewer terms.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -124,6 +136,13 @@ caution_table <- rbind(
     "too few outcomes or clusters for an accurate p-value",
     "with so few outcomes or clusters, the p-value is only approximate"
   ),
+  strong = new_caution(
+    "the dependence is too strong for an accurate interval for gamma",
+    paste(
+      "with so strong a dependence, the confidence interval for it may be too",
+      "short and too near no dependence"
+    )
+  ),
   change = new_caution(
     paste(
       "not confirmed with the earlier visits in the propensity model (dropout",
@@ -151,6 +170,17 @@ caution_table <- rbind(
     "a few heavily weighted rows stand for the missing ones",
     "far from MAR, the estimates rest on a few heavily weighted observations"
   ),
+  few_events = new_caution(
+    "an arm has fewer than five events or non-events",
+    "with so few events or non-events in an arm, the intervals are only rough"
+  ),
+  separated = new_caution(
+    "the model is separated",
+    paste(
+      "the model predicted some outcomes with certainty (separation), so some",
+      "coefficients have no finite estimate or valid interval"
+    )
+  ),
   # Of a trial's data or model.
   thin = new_caution(
     "too few patients in a level",
@@ -175,6 +205,12 @@ raised_cautions <- function(flags) {
   vapply(Filter(raises, as.list(flags)), function(flag) {
     if (is.character(flag)) join_with_and(flag) else ""
   }, "")
+}
+
+#' The set of the cautions that have some `names`, which may be `NULL`
+#' @noRd
+named_cautions <- function(names) {
+  vapply(as.character(names), function(name) "", "")
 }
 
 #' The set of a test's cautions

@@ -29,6 +29,7 @@ confidence_set <- function(fit, level, within = NULL) {
     pieces,
     level = level, searched = set$searched / fit$scale, unit = effect_unit(fit),
     estimate = if (is_flexible(fit)) set$estimate / fit$scale,
+    cautions = if (set$is_strong) "strong",
     class = c("mar_confint", class(pieces))
   )
 }
@@ -38,7 +39,8 @@ confidence_set <- function(fit, level, within = NULL) {
 #' The interval is the piece of the confidence set that holds the estimate. If
 #' there is no estimate, it reaches over the whole set.
 #' @inheritParams confidence_set
-#' @return A data frame of one row, or `NULL` if the test cannot give one.
+#' @return A data frame of one row, with the set's `cautions` as an attribute,
+#'   or `NULL` if the test cannot give one.
 #' @noRd
 gamma_estimate <- function(fit, level = 0.95) {
   set <- if (is_flexible(fit) && fit$problem$link == "logit") {
@@ -50,7 +52,10 @@ gamma_estimate <- function(fit, level = 0.95) {
   estimate <- attr(set, "estimate")
   kept <- is.na(estimate) | holds_gamma(set, estimate)
   limits <- if (any(kept)) range(set[kept, ]) else rep(NA_real_, 2L)
-  data.frame(estimate, conf.low = limits[[1L]], conf.high = limits[[2L]])
+  structure(
+    data.frame(estimate, conf.low = limits[[1L]], conf.high = limits[[2L]]),
+    cautions = attr(set, "cautions")
+  )
 }
 
 #' The test of any gamma
@@ -74,8 +79,9 @@ new_gamma_test <- function(fit) {
 #' critical value between two steps, the limit of a piece is then solved for.
 #' @inheritParams confidence_set
 #' @return A list of the matrix `pieces`, with a row for each interval; the
-#'   range that was `searched`; and a flexible test's `estimate`. A piece that
-#'   is still open at the end of the search has an infinite limit.
+#'   range that was `searched`; a flexible test's `estimate`; and whether the
+#'   dependence `is_strong`. A piece that is still open at the end of the search
+#'   has an infinite limit.
 #' @noRd
 accepted_gammas <- function(fit, level, within = NULL) {
   test <- new_gamma_test(fit)
@@ -108,8 +114,24 @@ accepted_gammas <- function(fit, level, within = NULL) {
   )
   list(
     pieces = matrix(sort(limits), ncol = 2L, byrow = TRUE),
-    searched = range(path[, "gamma"]), estimate = estimate
+    searched = range(path[, "gamma"]), estimate = estimate,
+    is_strong = is_flexible(fit) && is_strong(test, estimate, limits)
   )
+}
+
+#' Whether a flexible test's set lies where its weights are very uneven
+#'
+#' Most samples then lack the rare rows of greatest weight, so the set is too
+#' short and too near 0.
+#' @param test A `new_gamma_test()`.
+#' @param estimate That of gamma. If it is NA, the nearest of the set's `limits`
+#'   stands for it, unless the set holds 0.
+#' @noRd
+is_strong <- function(test, estimate, limits) {
+  if (is.na(estimate) && sum(limits < 0) %% 2L == 0L) {
+    estimate <- limits[order(abs(limits))][1L]
+  }
+  is.finite(estimate) && core_effective_share(test$handle, estimate) < 0.5
 }
 
 #' The distances from 0 at which to try the statistic, out to `reach`
@@ -194,7 +216,8 @@ with_set_cautions <- function(set, fit, z) {
   raised <- judge_fit(fit, z, without_power)$cautions[1L, ]
   # A weak test shows in the width of the set.
   relevant <- c("shape", "disagreement", "reduced", "small")
-  structure(set, cautions = relevant[raised[relevant]])
+  own <- attr(set, "cautions")
+  structure(set, cautions = c(relevant[raised[relevant]], own))
 }
 
 #' Whether each gamma is outside a `mar_confint`, or NA if that is not known

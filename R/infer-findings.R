@@ -132,6 +132,7 @@ outcome_findings <- function(x, wanted, fit) {
   }
   if ("gamma" %in% wanted && x$model$method == "flexible") {
     found$gamma <- gamma_estimate(fit)
+    found$raised <- named_cautions(attr(found$gamma, "cautions"))
   }
   if ("detectable" %in% wanted) {
     found$detectable <- detectable_effect(as_pilot(fit), found$unit)

@@ -10,7 +10,9 @@
 #' After a **flexible test**, each trial \eqn{\gamma}{gamma} weights the
 #' recorded rows by \eqn{\exp(-\gamma y)}{exp(-gamma y)}, and the test is
 #' repeated. The set holds 0 just when the two-sided test does not reject. The
-#' estimate is the \eqn{\gamma}{gamma} at which the statistic is zero.
+#' estimate is the \eqn{\gamma}{gamma} at which the statistic is zero. Under a
+#' strong dependence the weights are uneven and the set is too short, so it then
+#' has the caution `strong` of [mar_cautions].
 #'
 #' After **S1 or S2**, both models are fitted again with the inverse-probability
 #' weights of each trial \eqn{\gamma}{gamma}, and both must be right. The
@@ -43,8 +45,8 @@
 #'   `upper`, and a row for each piece of the set, from left to right. An empty
 #'   set has no rows. The attribute `searched` is the range of the search. After
 #'   a flexible test, the attribute `estimate` is the estimate, or `NA` if the
-#'   statistic is nowhere zero. The print and `tidy()` carry those of the test's
-#'   cautions that bear on the set.
+#'   statistic is nowhere zero. The print and `tidy()` carry the cautions that
+#'   bear on the set.
 #'
 #'   `tidy()` has a row for each piece, with `term`, `conf.low`, `conf.high`,
 #'   `conf.level`, `searched.low`, `searched.high`, `caution` and, after a
@@ -147,7 +149,6 @@ tidy.mar_confint <- function(x, ...,
 #' What a reader must know of a confidence set, as sentences
 #' @noRd
 set_notes <- function(x) {
-  raised <- vapply(as.character(attr(x, "cautions")), function(name) TRUE, NA)
   c(
     if (nrow(x) > 1L) paste0("The set is in ", count_of(nrow(x), "piece"), "."),
     if (any(is.infinite(x))) {
@@ -170,7 +171,7 @@ set_notes <- function(x) {
         "they estimate the variance differently. Take the result as borderline."
       )
     },
-    caution_line(raised_cautions(raised))
+    caution_line(named_cautions(attr(x, "cautions")))
   )
 }
 

@@ -1,8 +1,8 @@
 # The estimator of a trial with a binary outcome, whose three stages are in
 # src/core/sensitivity/binary_fit.h and binary_analysis.h.
 
-# With more patients or clusters than this, each replicate of the jackknife is
-# one Newton step. Its errors are then within about 1% of those of a full refit.
+# With more patients or clusters than this, the jackknife refits only for the
+# influential ones. Its errors are within about 1% of those of a full refit.
 most_refits <- 500L
 
 #' @param problem An `imputation_problem()`.
@@ -11,7 +11,12 @@ most_refits <- 500L
 binary_estimator <- function(problem) {
   core <- binary_trial(problem)
   cost <- as.double(max(core$cluster)) * length(core$x)
-  model <- unless_imputation_failed(core_binary_model(core), problem)
+  model <- core_binary_model(core)
+  rarest <- rarest_outcomes(problem)
+  if (identical(model[["status"]], "separation")) {
+    abort_separated(problem, rarest)
+  }
+  model <- unless_imputation_failed(model, problem)
   model$changes <- jackknife_changes(model$handle, problem, cost > 1e6)
   plan <- problem$core
   at <- function(values, assume) {
@@ -40,7 +45,40 @@ binary_estimator <- function(problem) {
     counts[["with_gaps"]]
   )
   estimator$facts$event <- problem$trial$outcome_levels[2L]
+  estimator$cautions <- c(
+    estimator$cautions, raised_cautions(list(few_events = min(rarest) < 5))
+  )
   estimator
+}
+
+#' For each arm, how often the rarer outcome is recorded at the analysed visit
+#' @noRd
+rarest_outcomes <- function(problem) {
+  y <- problem$trial$outcome[, problem$core$visit]
+  count <- function(value) {
+    tabulate(problem$core$group[y %in% value], max(problem$core$group))
+  }
+  pmin(count(0), count(1))
+}
+
+#' @param rarest The `rarest_outcomes()`.
+#' @noRd
+abort_separated <- function(problem, rarest) {
+  arms <- levels(problem$group)[rarest == 0L]
+  abort(
+    "separation", "The log odds are infinite at ",
+    visit_words(problem$trial, problem$core$visit), ": ",
+    if (any(rarest == 0L)) {
+      paste0(
+        enumerate(problem$trial$name), " has no recorded event, or only events",
+        if (length(arms) > 0L) paste0(", in ", enumerate(arms, "\""))
+      )
+    } else {
+      "the terms of `formula` separate the recorded events from the rest"
+    },
+    ". Analyse another `visit`, use fewer terms, or compare the recorded ",
+    "outcomes by an exact test such as `fisher.test()`."
+  )
 }
 
 #' The core's BinaryTrial
@@ -53,7 +91,8 @@ binary_trial <- function(problem) {
   c(core[c("x", "x_reference", "x_penalty", "group", "cluster")], list(
     outcomes = problem$trial$outcome[, seq_len(core$visit), drop = FALSE],
     target = core$target, offset = problem$offset,
-    weights = core$weights / mean(core$weights), contrasts = problem$contrasts,
+    weights = core$weights / mean(core$weights),
+    effects = if (is.null(designs)) list(core$target) else core$effects,
     arm_designs = if (is.null(designs)) list(core$target) else designs,
     anchored = core$anchored, refits = max(core$cluster) <= most_refits,
     control = problem$trial$control
@@ -79,7 +118,7 @@ binary_effect <- function(fill, delta, core) {
         "make the trial with `family = gaussian` for a difference of risks."
       )
     }
-    none <- rep(NA_real_, nrow(core$contrasts))
+    none <- rep(NA_real_, length(core$effects))
     return(list(
       estimate = none, std.error = none,
       risks = rep(NA_real_, length(core$arm_designs))

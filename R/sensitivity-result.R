@@ -40,6 +40,8 @@ new_sensitivity <- function(estimator, grid, level) {
   if (is.null(grid) && settings$parameter == "gamma") {
     grid <- default_gamma_grid(estimator)
   }
+  answers <- length(estimator$terms) * max(length(estimator$assume), 1)
+  check_result_size(NROW(grid) * answers, settings$parameter)
   rows_at <- remembering_rows(estimator, settings)
   search <- search_tipping(rows_at, search_ladder(estimator, grid), settings)
   settings[c("origin", "searched")] <- search[c("origin", "searched")]

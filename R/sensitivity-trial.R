@@ -46,8 +46,11 @@
 #' no part. \eqn{\delta}{delta} is added to the log odds of every missing value,
 #' so `-Inf` counts them as 0 and `Inf` as 1. `assume` is `"MAR"` or `"CR"`. The
 #' estimates are log odds ratios, and the means are standardised risks (with one
-#' arm, a log odds and its `mean`). Beyond 500 patients the jackknife takes one
-#' Newton step in place of each refit. Counts are not supported.
+#' arm, a log odds and its `mean`). An arm with no recorded event, or nothing
+#' else, has no finite odds ratio and is refused. With fewer than five it gets a
+#' caution. Beyond 500 patients, the jackknife refits only without those who
+#' have over 1% of the variance, and takes one Newton step for each of the
+#' others. Counts are not supported.
 #'
 #' @section Small trials and small sites:
 #' If too few patients have every visit for an unstructured covariance, it
@@ -68,7 +71,8 @@
 #'   `reason`s its own. Patients who left for another reason, or for none that
 #'   is known, are then MAR.
 #' @param reference The label of the arm that the others are compared with, and
-#'   that JR, CR and CIR refer to. `NULL` is the first.
+#'   that JR, CR and CIR refer to. `NULL` is the first, with a warning under
+#'   those assumptions if the arm is text, whose order is the alphabet's.
 #' @param visit The label of the visit to analyse. `NULL` is the last.
 #' @param variance `"anchored"` or `"frequentist"`.
 #' @param level A number between 0 and 1: the level of the intervals.
@@ -77,7 +81,8 @@
 #'   [mar_sensitivity()], with the columns `assume` and `mean_<arm>`. An arm's
 #'   adjusted mean is the average prediction had all patients been in that arm.
 #'   Each `estimate` is a difference of those means, which is the arm's
-#'   coefficient unless the arm is in an interaction.
+#'   coefficient unless the arm is in an interaction. Its standard error then
+#'   allows for the sampling of the patients over whom it is averaged.
 #' @references Wolbers et al. (2022), for conditional mean imputation with the
 #'   jackknife. \doi{10.1002/pst.2234}
 #' @examples
@@ -104,7 +109,6 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
   trial <- after_baseline(object)
   is_binary <- has_binary_visits(trial)
   arm <- if (nlevels(trial$arm) > 1L) trial$arm
-  reference <- read_reference(reference, arm)
   plan <- c(
     list(
       visit = read_visit(visit, trial), shift = "delta",
@@ -113,6 +117,11 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
     read_assumptions(assume, trial)
   )
   check_assumptions(plan, trial, is_binary)
+  if (is.null(reference) && any(needs_reference[plan$assumptions])) {
+    warn_about_reference(trial)
+  }
+  reference <- read_reference(reference, arm)
+  check_not_by_reason(delta, trial$reason)
   grid <- read_grid(delta, "delta", levels(arm), infinite = is_binary)
   problem <- if (is.null(arm)) {
     one_arm_problem(trial, plan)
@@ -186,6 +195,36 @@ read_reference <- function(reference, arm) {
     )
   }
   levels(arm)[[match_label(reference, "reference", levels(arm), "arm")]]
+}
+
+#' Warn if the alphabet has chosen the arm that leavers are taken to follow
+#'
+#' A factor's order may be the user's own, unless a later arm is the control.
+#' @noRd
+warn_about_reference <- function(trial) {
+  arms <- levels(trial$arm)
+  is_control <- grepl("(?i)placebo|control", arms, perl = TRUE, useBytes = TRUE)
+  is_doubtful <- is.character(trial$data[[trial$arm_name]]) ||
+    isTRUE(which(is_control)[1L] > 1L)
+  if (is_doubtful && !is.unsorted(arms)) {
+    warn(
+      "reference", "Patients who leave are taken to follow ",
+      enumerate(arms[[1L]], "\""), ", which is the reference only because it ",
+      "comes first in the alphabet. Give `reference`, as one of ",
+      enumerate(arms, "\""), "."
+    )
+  }
+}
+
+check_not_by_reason <- function(delta, reason) {
+  named <- if (!is.data.frame(delta)) intersect(names(delta), levels(reason))
+  if (length(named) > 0L) {
+    abort(
+      "argument", "`delta` cannot be given by reason for leaving, as for ",
+      enumerate(named, "\""), ": it shifts everyone who left an arm. Remove ",
+      "the names, or let `assume` differ by reason."
+    )
+  }
 }
 
 #' @return The position of the visit to analyse.
@@ -325,7 +364,8 @@ one_arm_problem <- function(trial, plan) {
 #' The `imputation_problem()` for the differences from a reference arm
 #'
 #' It also has the `arm_designs`, and their averages as the contrasts that give
-#' the adjusted `means`.
+#' the adjusted `means`. The core adds its `effects` to its coefficients, and
+#' the `contrasts` pick them out.
 #' @noRd
 arms_problem <- function(trial, plan, reference) {
   arms <- levels(trial$arm)
@@ -337,14 +377,18 @@ arms_problem <- function(trial, plan, reference) {
   weights <- problem$core$weights
   problem$arm_designs <- arm_designs(problem, design)
   problem$core$x_reference <- problem$arm_designs[[base]]
-  means <- do.call(rbind, lapply(problem$arm_designs, crossprod, x = weights))
+  problem$core$effects <-
+    lapply(problem$arm_designs[-base], `-`, problem$core$x_reference)
+  means <- do.call(rbind, lapply(problem$arm_designs, function(x) {
+    c(weights %*% x, numeric(length(arms) - 1L))
+  }))
   problem$means <- `rownames<-`(means, group_columns("mean", arms))
   problem$mean_level <- stats::weighted.mean(problem$offset, weights) +
     mean(trial$outcome - problem$offset, na.rm = TRUE)
   label <- deparse(as.name(trial$arm_name), backtick = TRUE)
   terms <- colnames(design$x)[design$terms == label]
-  differences <- t(t(means[-base, , drop = FALSE]) - means[base, ])
-  problem$contrasts <- `rownames<-`(differences, terms)
+  picks <- diag(ncol(means))[-seq_len(ncol(problem$core$x)), , drop = FALSE]
+  problem$contrasts <- `rownames<-`(picks, terms)
   problem$carried <- 0
   problem$estimator$terms <- terms
   problem

@@ -307,6 +307,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_effective_share
+double core_effective_share(SEXP test, double gamma);
+RcppExport SEXP _marscore_core_effective_share(SEXP testSEXP, SEXP gammaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type test(testSEXP);
+    Rcpp::traits::input_parameter< double >::type gamma(gammaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_effective_share(test, gamma));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_weighted_regression
 Rcpp::List core_weighted_regression(SEXP fit, SEXP x, SEXP target, SEXP y, const Rcpp::IntegerVector& group);
 RcppExport SEXP _marscore_core_weighted_regression(SEXP fitSEXP, SEXP xSEXP, SEXP targetSEXP, SEXP ySEXP, SEXP groupSEXP) {
@@ -361,6 +372,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_marscore_core_ranks", (DL_FUNC) &_marscore_core_ranks, 1},
     {"_marscore_core_gamma_test", (DL_FUNC) &_marscore_core_gamma_test, 1},
     {"_marscore_core_gamma_score", (DL_FUNC) &_marscore_core_gamma_score, 3},
+    {"_marscore_core_effective_share", (DL_FUNC) &_marscore_core_effective_share, 2},
     {"_marscore_core_weighted_regression", (DL_FUNC) &_marscore_core_weighted_regression, 5},
     {"_marscore_core_weighted_estimate", (DL_FUNC) &_marscore_core_weighted_estimate, 2},
     {NULL, NULL, 0}

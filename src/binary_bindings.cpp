@@ -5,7 +5,7 @@
 #include <memory>
 #include <utility>
 
-#include "convert.h"
+#include "convert_trial.h"
 #include "core/sensitivity/binary_analysis.h"
 
 namespace {
@@ -15,30 +15,25 @@ using marscore::field;
 using marscore::Index;
 using marscore::Jackknife;
 using Rcpp::Named;
+using SharedModel = std::shared_ptr<const marscore::BinaryModel>;
 
 // `problem` is a list with the fields of a BinaryTrial.
 marscore::BinaryTrial as_binary_trial(SEXP problem) {
   const Index n = Rf_xlength(field(problem, "weights"));
-  const auto matrix = [&](const char* name) {
-    return as_matrix(field(problem, name), Rf_nrows(field(problem, name)));
-  };
-  marscore::BinaryTrial trial{as_matrix(field(problem, "outcomes"), n),
-                              as_matrix(field(problem, "x"), n),
-                              as_matrix(field(problem, "x_reference"), n),
-                              matrix("x_penalty"),
-                              as_matrix(field(problem, "target"), n),
-                              as_matrix(field(problem, "offset"), n),
-                              as_matrix(field(problem, "weights"), n),
-                              marscore::as_groups(field(problem, "group"), n),
-                              marscore::as_groups(field(problem, "cluster"), n),
-                              matrix("contrasts"),
-                              {},
-                              Rf_asLogical(field(problem, "refits")) == TRUE,
-                              marscore::as_control(field(problem, "control"))};
-  for (SEXP x : Rcpp::List(field(problem, "arm_designs"))) {
-    trial.arm_designs.push_back(as_matrix(x, n));
-  }
-  return trial;
+  SEXP penalty = field(problem, "x_penalty");
+  return {as_matrix(field(problem, "outcomes"), n),
+          as_matrix(field(problem, "x"), n),
+          as_matrix(field(problem, "x_reference"), n),
+          as_matrix(penalty, Rf_nrows(penalty)),
+          as_matrix(field(problem, "target"), n),
+          as_matrix(field(problem, "offset"), n),
+          as_matrix(field(problem, "weights"), n),
+          marscore::as_groups(field(problem, "group"), n),
+          marscore::as_groups(field(problem, "cluster"), n),
+          marscore::as_effects(problem, n),
+          marscore::as_designs(field(problem, "arm_designs"), n),
+          Rf_asLogical(field(problem, "refits")) == TRUE,
+          marscore::as_control(field(problem, "control"))};
 }
 
 // `owner` is the handle of what the `stage` refers to.
@@ -56,11 +51,15 @@ Rcpp::List pack_jackknife(SEXP owner,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_binary_model(SEXP problem) {
-  const marscore::BinaryTrial trial = as_binary_trial(problem);
   return marscore::with_status([&] {
-    return pack_jackknife(R_NilValue,
-                          std::make_shared<const marscore::BinaryModel>(trial),
-                          trial.cluster);
+    const auto model =
+        std::make_shared<const marscore::BinaryModel>(as_binary_trial(problem));
+    Rcpp::List packed =
+        pack_jackknife(R_NilValue, model, model->trial().cluster);
+    const Rcpp::RObject handle =
+        marscore::new_handle<SharedModel>(R_NilValue, model);
+    packed.push_back(handle, "model");
+    return packed;
   });
 }
 
@@ -68,12 +67,9 @@ Rcpp::List core_binary_model(SEXP problem) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_binary_fill(SEXP problem, SEXP model,
                       const Rcpp::LogicalVector& copies_reference) {
-  Eigen::VectorXd coefficients = marscore::as_vector(field(model, "estimate"));
-  Eigen::MatrixXd changes =
-      as_matrix(field(model, "changes"), coefficients.size());
   return marscore::new_handle<marscore::BinaryFill>(
-      R_NilValue, as_binary_trial(problem), std::move(coefficients),
-      std::move(changes),
+      R_NilValue, marscore::held<SharedModel>(field(model, "model")),
+      as_matrix(field(model, "changes"), Rf_xlength(field(model, "estimate"))),
       Eigen::Map<const Eigen::ArrayXi>(copies_reference.begin(),
                                        copies_reference.size()) != 0,
       Rf_asLogical(field(problem, "anchored")) == TRUE);
@@ -85,7 +81,8 @@ Rcpp::List core_binary_analysis(SEXP fill, SEXP delta) {
   return marscore::with_status([&] {
     const auto analysis = std::make_shared<const marscore::BinaryAnalysis>(
         filled, marscore::as_vector(delta));
-    Rcpp::List packed = pack_jackknife(fill, analysis, filled.trial.cluster);
+    Rcpp::List packed =
+        pack_jackknife(fill, analysis, filled.model->trial().cluster);
     packed.push_back(marscore::as_r_vector(analysis->risks()), "risks");
     return packed;
   });

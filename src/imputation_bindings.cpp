@@ -2,7 +2,7 @@
 // analysis of a trial.
 #include <Rcpp.h>
 
-#include "convert.h"
+#include "convert_trial.h"
 #include "core/sensitivity/imputation.h"
 
 namespace {
@@ -33,7 +33,8 @@ marscore::Trial as_trial(SEXP problem, Index n) {
           codes("group"),
           codes("reason"),
           penalty("x_penalty", "x"),
-          penalty("target_penalty", "target")};
+          penalty("target_penalty", "target"),
+          marscore::as_effects(problem, n)};
 }
 
 // `names` has a row for each reason, and a column for each scenario.

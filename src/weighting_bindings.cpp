@@ -128,6 +128,13 @@ Rcpp::NumericVector core_gamma_score(SEXP test, double gamma, bool rough) {
   return Rcpp::NumericVector::create(tally.score, tally.variance);
 }
 
+// `test` must be that of a flexible test.
+// [[Rcpp::export(rng = false)]]
+double core_effective_share(SEXP test, double gamma) {
+  return std::get<marscore::FlexibleGammaTest>(held<AnyGammaTest>(test))
+      .effective_share(gamma);
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_weighted_regression(SEXP fit, SEXP x, SEXP target, SEXP y,
                                     const Rcpp::IntegerVector& group) {

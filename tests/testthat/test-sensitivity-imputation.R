@@ -104,7 +104,7 @@ test_that("a group that lacks no last visit has no shift", {
 
 test_that("a long jackknife shows its progress", {
   test <- patients_test(simulate_patients(900, 10))
-  withr::local_options(progressr.enable = TRUE, progressr.enable_after = 0)
+  withr::local_options(progressr.enable = TRUE, progressr.enable_after = 1e-9)
   shown <- capture.output(invisible(mar_sensitivity(test, 0)), type = "message")
   expect_match(paste(shown, collapse = ""), "[0-9]%")
 })

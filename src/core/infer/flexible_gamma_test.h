@@ -44,13 +44,14 @@ class FlexibleGammaTest {
   // How far gamma can go towards `limit` while the recorded rows are still
   // worth ten of equal weight. With fewer, the test would accept any gamma.
   double reach(double limit) const {
-    const auto effective_rows = [this](double gamma) {
-      const ArrayXd weights = recorded_ * tilt(gamma);
-      return square(weights.sum()) / weights.square().sum();
-    };
     const double fewest = std::min(10.0, effective_rows(0) / 2);
     while (effective_rows(limit) < fewest) limit *= 0.8;
     return limit;
+  }
+
+  // The share of the recorded rows' effective number that a gamma leaves.
+  double effective_share(double gamma) const {
+    return effective_rows(gamma) / effective_rows(0);
   }
 
   // NaN if the weights leave no information.
@@ -80,6 +81,11 @@ class FlexibleGammaTest {
     const double mean = (recorded_ * factor).sum() / recorded_.sum();
     factor = d * factor * (1 / mean) + (1 - d);
     return factor;
+  }
+
+  double effective_rows(double gamma) const {
+    const ArrayXd weights = recorded_ * tilt(gamma);
+    return square(weights.sum()) / weights.square().sum();
   }
 
   const NullFit& fit_;

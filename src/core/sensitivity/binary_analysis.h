@@ -7,6 +7,7 @@
 #ifndef MARSCORE_CORE_SENSITIVITY_BINARY_ANALYSIS_H_
 #define MARSCORE_CORE_SENSITIVITY_BINARY_ANALYSIS_H_
 
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -20,17 +21,18 @@ using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
 // of the model's coefficients.
 class BinaryFill {
  public:
-  // `coefficients` are those of a BinaryModel, strung out, and `changes` has a
-  // column for what leaving out each cluster adds to them. A patient who
-  // `copies_reference` is predicted as if in the reference arm. If the variance
-  // is `anchored`, that difference from MAR is the same in every replicate.
-  BinaryFill(BinaryTrial of, VectorXd model_coefficients,
-             MatrixXd model_changes, const Flags& copies_reference,
-             bool anchored)
-      : trial(std::move(of)),
-        coefficients(std::move(model_coefficients)),
-        changes(std::move(model_changes)) {
-    const Histories histories(trial);
+  // `changes` has a column for what leaving out each cluster adds to the
+  // model's coefficients, strung out. A patient who `copies_reference` is
+  // predicted as if in the reference arm. If the variance is `anchored`, that
+  // difference from MAR is the same in every replicate.
+  BinaryFill(std::shared_ptr<const BinaryModel> of, MatrixXd model_changes,
+             const Flags& copies_reference, bool anchored)
+      : model(std::move(of)),
+        changes(std::move(model_changes)),
+        members(members_of(model->trial().cluster)) {
+    const BinaryTrial& trial = model->trial();
+    const Histories& histories = model->histories();
+    const MatrixXd coefficients = model->estimate({});
     recorded_ = histories.last_visit();
     for (Index i = 0; i < trial.x.rows(); ++i) {
       if (!histories.is_missing(i)) continue;
@@ -40,11 +42,10 @@ class BinaryFill {
           copies_reference[i]
               ? histories.predictors(trial.x_reference, i, reach)
               : own;
-      const Index first = reach * own.size();
-      const double log_odds =
-          assumed.dot(coefficients.segment(first, own.size())) +
-          trial.offset[i];
-      missing_.push_back({i, first, log_odds, anchored ? own : assumed});
+      missing_.push_back(
+          {i, reach * own.size(),
+           assumed.dot(coefficients.col(reach)) + trial.offset[i],
+           anchored ? own : assumed});
     }
   }
 
@@ -54,7 +55,7 @@ class BinaryFill {
     ArrayXd found = recorded_;
     for (const Missing& one : missing_) {
       const double log_odds =
-          one.log_odds + delta[trial.group[one.patient]] +
+          one.log_odds + delta[model->trial().group[one.patient]] +
           one.slope.dot(change.segment(one.first, one.slope.size()));
       found[one.patient] = 1 / (1 + std::exp(-log_odds));
     }
@@ -64,7 +65,8 @@ class BinaryFill {
   // The derivative in the coefficients of the weighted total of the target
   // times `values`, which are those of the fit to everyone.
   MatrixXd pull(const ArrayXd& values) const {
-    MatrixXd found = MatrixXd::Zero(trial.target.cols(), coefficients.size());
+    const BinaryTrial& trial = model->trial();
+    MatrixXd found = MatrixXd::Zero(trial.target.cols(), changes.rows());
     for (const Missing& one : missing_) {
       const Index i = one.patient;
       found.middleCols(one.first, one.slope.size()) +=
@@ -75,9 +77,9 @@ class BinaryFill {
     return found;
   }
 
-  BinaryTrial trial;
-  VectorXd coefficients;
+  std::shared_ptr<const BinaryModel> model;
   MatrixXd changes;
+  std::vector<std::vector<Index>> members;
 
  private:
   struct Missing {
@@ -91,39 +93,35 @@ class BinaryFill {
   std::vector<Missing> missing_;
 };
 
-// Its estimate is the trial's contrasts of the logistic regression on the
+// A Newton step is off by about 1 / (2 r) for a patient who has one of an arm's
+// r events, and such a patient has up to 1 / r of an effect's variance. So a
+// cluster with more than this share is refitted, and no more than 100 can be.
+constexpr double kInfluentialShare = 0.01;
+
+// Its estimate is the trial's effects, in the logistic regression on the
 // target.
 class BinaryAnalysis : public TrialAnalysis {
  public:
   BinaryAnalysis(const BinaryFill& fill, VectorXd delta)
-      : fill_(fill), trial_(fill.trial), delta_(std::move(delta)) {
+      : fill_(fill), trial_(fill.model->trial()), delta_(std::move(delta)) {
     const ArrayXd values =
-        fill_.values(VectorXd::Zero(fill_.coefficients.size()), delta_);
-    whole_ = fit_logistic(regression(values, trial_.weights), trial_.contrasts);
+        fill_.values(VectorXd::Zero(fill_.changes.rows()), delta_);
+    const MatrixXd contrasts = trial_.effects.contrasts();
+    whole_ = fit_logistic(regression(values, trial_.weights), contrasts);
+    effects_ = contrasts * whole_.coefficients;
     if (trial_.refits) return;
-    gain_ = trial_.contrasts;
-    for (Index j = 0; j < gain_.rows(); ++j) {
-      gain_.row(j) =
-          whole_.information.solve(trial_.contrasts.row(j)).transpose();
-    }
-    pull_ = gain_.lazyProduct(fill_.pull(values));
+    steps_ = newton_steps(values, contrasts);
+    bar_ = kInfluentialShare * steps_.array().square().rowwise().sum();
   }
 
   MatrixXd estimate(const std::vector<Index>& left_out) const override {
-    if (left_out.empty()) return trial_.contrasts * whole_.coefficients;
-    const auto change = fill_.changes.col(trial_.cluster[left_out.front()]);
-    if (trial_.refits) {
-      const ArrayXd values = fill_.values(change, delta_);
-      const ArrayXd weights = trial_.weights_without(left_out);
-      return trial_.contrasts * fit_logistic(regression(values, weights),
-                                             trial_.contrasts, &whole_);
+    if (left_out.empty()) return effects_;
+    const Index cluster = trial_.cluster[left_out.front()];
+    if (trial_.refits) return refit(left_out, fill_.changes.col(cluster));
+    if ((steps_.col(cluster).array().square() > bar_).any()) {
+      return refit(left_out, fill_.model->refitted_change(left_out));
     }
-    VectorXd found = trial_.contrasts * whole_.coefficients + pull_ * change;
-    for (const Index i : left_out) {
-      found -= whole_.deleted_residuals[i] *
-               gain_.lazyProduct(trial_.target.row(i).transpose());
-    }
-    return found;
+    return effects_ + steps_.col(cluster);
   }
 
   // For each arm, the patients' mean fitted chance had they all been in it.
@@ -142,14 +140,49 @@ class BinaryAnalysis : public TrialAnalysis {
     return {trial_.target, trial_.offset, values, weights, trial_.control};
   }
 
+  // `change` is that of the model's coefficients.
+  VectorXd refit(const std::vector<Index>& left_out,
+                 const VectorXd& change) const {
+    const ArrayXd values = fill_.values(change, delta_);
+    const ArrayXd weights = trial_.weights_without(left_out);
+    const MatrixXd contrasts = trial_.effects.contrasts(left_out);
+    return contrasts *
+           fit_logistic(regression(values, weights), contrasts, &whole_);
+  }
+
+  // What one Newton step without each cluster adds to the effects.
+  MatrixXd newton_steps(const ArrayXd& values,
+                        const MatrixXd& contrasts) const {
+    // What they gain from a change in the regression's score.
+    MatrixXd gain = contrasts;
+    for (Index j = 0; j < gain.rows(); ++j) {
+      gain.row(j) = whole_.information.solve(contrasts.row(j)).transpose();
+    }
+    const MatrixXd pull = gain.lazyProduct(fill_.pull(values));
+    MatrixXd steps = pull.lazyProduct(fill_.changes);
+    for (Index cluster = 0; cluster < steps.cols(); ++cluster) {
+      const std::vector<Index>& members = fill_.members[cluster];
+      steps.col(cluster) +=
+          trial_.effects.contrasts(members).lazyProduct(whole_.coefficients) -
+          effects_;
+      for (const Index i : members) {
+        steps.col(cluster) -=
+            whole_.deleted_residuals[i] *
+            gain.lazyProduct(trial_.target.row(i).transpose());
+      }
+    }
+    return steps;
+  }
+
   const BinaryFill& fill_;
   const BinaryTrial& trial_;
   VectorXd delta_;
   LogisticFit whole_;
-  // For the Newton step of a large trial: what the contrasts gain from a change
-  // in the regression's score, and from one in the model's coefficients.
-  MatrixXd gain_;
-  MatrixXd pull_;
+  VectorXd effects_;
+  // For a large trial: the newton_steps(), and the square of the largest that
+  // may stand for a refit.
+  MatrixXd steps_;
+  ArrayXd bar_;
 };
 
 }  // namespace marscore

@@ -12,12 +12,14 @@
 #define MARSCORE_CORE_SENSITIVITY_BINARY_FIT_H_
 
 #include <cmath>
+#include <map>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "../fit/logistic.h"
 #include "../fit/thin_levels.h"
+#include "effects.h"
 #include "jackknife.h"
 
 namespace marscore {
@@ -32,11 +34,11 @@ struct BinaryTrial {
   ArrayXd weights;  // of mean 1
   Eigen::VectorXi group;
   Eigen::VectorXi cluster;
-  MatrixXd contrasts;  // of the target's coefficients: a row for each effect
+  Effects effects;
   std::vector<MatrixXd> arm_designs;  // the target, with everyone in each arm
   // Whether the jackknife fits everything again. That costs the square of the
   // number of patients, so in a large trial each replicate is instead one
-  // Newton step from the fit to everyone.
+  // Newton step from the fit to everyone, unless it is an influential one.
   bool refits = true;
   Control control{};
 
@@ -107,19 +109,49 @@ class BinaryModel : public TrialAnalysis {
         whole_(
             MatrixXd::Zero(trial_.x.cols() + 2, Index{histories_.visits()})) {
     fits_ = fit_backward(trial_.weights);
+    check_recorded_effects();
     whole_ = coefficients_of(fits_);
     if (!trial_.refits) find_pulls();
   }
 
   MatrixXd estimate(const std::vector<Index>& left_out) const override {
     if (left_out.empty()) return whole_;
-    if (!trial_.refits) return whole_ + newton_step(left_out);
-    return coefficients_of(fit_backward(trial_.weights_without(left_out)));
+    return trial_.refits ? refit(left_out) : whole_ + newton_step(left_out);
   }
+
+  // What a refit without a cluster adds to the coefficients, strung out. Many
+  // deltas ask for the same few clusters, so each is remembered.
+  const VectorXd& refitted_change(const std::vector<Index>& members) const {
+    VectorXd& known = refitted_[members.front()];
+    if (known.size() == 0) {
+      const MatrixXd change = refit(members) - whole_;
+      known = Eigen::Map<const VectorXd>(change.data(), change.size());
+    }
+    return known;
+  }
+
+  const BinaryTrial& trial() const { return trial_; }
+  const Histories& histories() const { return histories_; }
 
  private:
   // There is none for a reach that nobody has.
   using Fits = std::vector<std::optional<LogisticFit>>;
+
+  // Throws if the recorded outcomes have an infinite effect, as when an arm has
+  // no event. Firth's fractions of an event would make it finite, but the
+  // jackknife sees no variance in them.
+  void check_recorded_effects() const {
+    const ArrayXd values = histories_.last_visit();
+    const ArrayXd recorded =
+        (histories_.reach() == histories_.visits()).select(trial_.weights, 0);
+    fit_logistic(
+        {trial_.target, trial_.offset, values, recorded, trial_.control},
+        trial_.effects.contrasts(), nullptr);
+  }
+
+  MatrixXd refit(const std::vector<Index>& left_out) const {
+    return coefficients_of(fit_backward(trial_.weights_without(left_out)));
+  }
 
   Fits fit_backward(const ArrayXd& weights) const {
     const Eigen::ArrayXi& reach = histories_.reach();
@@ -203,6 +235,7 @@ class BinaryModel : public TrialAnalysis {
   MatrixXd whole_;
   Fits fits_;
   std::vector<MatrixXd> pulls_;
+  mutable std::map<Index, VectorXd> refitted_;  // by a cluster's first patient
 };
 
 }  // namespace marscore

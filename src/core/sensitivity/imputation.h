@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "../fit/repeated_measures.h"
+#include "effects.h"
 #include "fill_in.h"
 #include "jackknife.h"
 
@@ -37,6 +38,7 @@ struct Trial {
   // These are the penalties of thin_levels.h.
   MatrixXd x_penalty;
   MatrixXd target_penalty;
+  Effects effects;  // which may be none
 };
 
 enum class Shift { kDelta, kGamma };
@@ -75,8 +77,9 @@ class Imputation : public TrialAnalysis {
     add(everyone, 1, whole_);
   }
 
-  // The target's coefficients in each scenario, and then their slopes in each
-  // group's shift.
+  // The rows are the target's coefficients, and then the effects. The columns
+  // are their values in each scenario, and then their slopes in each group's
+  // shift.
   MatrixXd estimate(const std::vector<Index>& left_out) const override {
     const VisitModel model = model_.fit(left_out);
 
@@ -86,7 +89,12 @@ class Imputation : public TrialAnalysis {
 
     Totals totals = whole_;
     add(left_out, -1, totals);
-    return analyse(totals, filled, unit_shifts(model));
+    const MatrixXd coefficients = analyse(totals, filled, unit_shifts(model));
+    MatrixXd found(width() + trial_.effects.count(), coefficients.cols());
+    found.topRows(width()) = coefficients;
+    found.bottomRows(trial_.effects.count()) =
+        trial_.effects.contrasts(left_out).lazyProduct(coefficients);
+    return found;
   }
 
   // For each group, the mean of what a shift of 1 adds to its leavers, or NaN

@@ -26,19 +26,22 @@ class TrialAnalysis {
   virtual MatrixXd estimate(const std::vector<Index>& left_out) const = 0;
 };
 
+// The patients of each cluster, where `cluster` numbers each patient's from 0.
+// In a trial without clusters, each patient is one.
+inline std::vector<std::vector<Index>> members_of(
+    const Eigen::VectorXi& cluster) {
+  std::vector<std::vector<Index>> members(cluster.maxCoeff() + 1);
+  for (Index i = 0; i < cluster.size(); ++i) members[cluster[i]].push_back(i);
+  return members;
+}
+
 class Jackknife {
  public:
-  // `cluster` numbers each patient's cluster from 0. In a trial without
-  // clusters, each patient is one.
   Jackknife(std::shared_ptr<const TrialAnalysis> analysis,
             const Eigen::VectorXi& cluster)
       : analysis_(std::move(analysis)),
-        members_(cluster.maxCoeff() + 1),
-        estimate_(analysis_->estimate({})) {
-    for (Index i = 0; i < cluster.size(); ++i) {
-      members_[cluster[i]].push_back(i);
-    }
-  }
+        members_(members_of(cluster)),
+        estimate_(analysis_->estimate({})) {}
 
   Index clusters() const { return static_cast<Index>(members_.size()); }
   const MatrixXd& estimate() const { return estimate_; }

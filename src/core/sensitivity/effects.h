@@ -1,0 +1,55 @@
+// The effects that a trial reports. Each is the patients' weighted mean of a
+// linear function of the target's coefficients, such as their predicted
+// difference between two arms. If the arm interacts with a covariate, that
+// function varies between patients, so the jackknife must average it again.
+#ifndef MARSCORE_CORE_SENSITIVITY_EFFECTS_H_
+#define MARSCORE_CORE_SENSITIVITY_EFFECTS_H_
+
+#include <utility>
+#include <vector>
+
+#include "../base/numbers.h"
+
+namespace marscore {
+
+class Effects {
+ public:
+  // `designs` has a matrix for each effect, with each patient's function as a
+  // row of `width` columns.
+  Effects(std::vector<MatrixXd> designs, VectorXd weights, Index width)
+      : designs_(std::move(designs)),
+        weights_(std::move(weights)),
+        weight_(weights_.sum()),
+        totals_(designs_.size(), width) {
+    for (Index k = 0; k < count(); ++k) {
+      totals_.row(k) = weights_.transpose().lazyProduct(designs_[k]);
+    }
+  }
+
+  Index count() const { return totals_.rows(); }
+
+  // The contrast of each effect, as a row, among all patients but those
+  // `left_out`.
+  MatrixXd contrasts(const std::vector<Index>& left_out = {}) const {
+    MatrixXd totals = totals_;
+    double weight = weight_;
+    for (const Index i : left_out) {
+      weight -= weights_[i];
+      for (Index k = 0; k < count(); ++k) {
+        totals.row(k) -= weights_[i] * designs_[k].row(i);
+      }
+    }
+    totals /= weight;
+    return totals;
+  }
+
+ private:
+  std::vector<MatrixXd> designs_;
+  VectorXd weights_;
+  double weight_;
+  MatrixXd totals_;
+};
+
+}  // namespace marscore
+
+#endif  // MARSCORE_CORE_SENSITIVITY_EFFECTS_H_
