@@ -13,7 +13,7 @@ enumerate <- function(items, quote = "`") {
 }
 
 with_commas <- function(n) {
-  formatC(n, format = "d", big.mark = ",", decimal.mark = ".")
+  formatC(n, format = "f", digits = 0L, big.mark = ",", decimal.mark = ".")
 }
 
 #' Counts with their noun, as in "1 row" and "2,000 rows"

@@ -100,9 +100,9 @@ with_default_progress <- function(expr) {
   if (!getOption("progressr.enable", interactive()) || user_has_progress()) {
     return(expr)
   }
-  old <- options(
-    progressr.enable_after = getOption("progressr.enable_after", 2)
-  )
+  # progressr sets this to 0 as it loads, so 0 is nobody's choice.
+  delay <- getOption("progressr.enable_after", 0)
+  old <- options(progressr.enable_after = if (delay > 0) delay else 2)
   on.exit(options(old))
   progressr::with_progress(expr)
 }

@@ -143,11 +143,52 @@ warn_about_text <- function(values, name, is_text) {
     ))
   }
   warn_about_names(values, name)
-  lower <- tryCatch(tolower(values), error = function(condition) NULL)
-  # In genotypes such as "AA", "Aa" and "aa", the case is the meaning.
-  if (anyDuplicated(lower) && !all(grepl("^(([a-z])\\2)+$", lower))) {
-    warn_about_twins(values, lower, name, "case", "tolower")
+  # Spaces at the ends have had their warning.
+  warn_about_spellings(values[!duplicated(trimmed(values))], name)
+}
+
+#' Warn of distinct `values` that have the same `bare_spelling()`
+#' @noRd
+warn_about_spellings <- function(values, name) {
+  values <- values[!is_genotype(values)]
+  keys <- bare_spelling(tryCatch(tolower(values), error = function(e) values))
+  if (anyDuplicated(keys)) {
+    warn_about_twins(
+      values, keys, name, "case, spacing or zeros", "Give them one spelling"
+    )
   }
+}
+
+#' Which `labels` are like "AA", "Aa" and "a/a", whose case is their meaning
+#' @noRd
+is_genotype <- function(labels) {
+  grepl("(?i)^(([a-z])/?\\2)+$", labels, perl = TRUE, useBytes = TRUE)
+}
+
+#' Text without what files and typists change: case, spaces, leading zeros, ".0"
+#' @noRd
+bare_spelling <- function(text) {
+  changes <- c(
+    "([A-Z]+)" = "\\L\\1",
+    # A separator matters only between two numbers, and a sign always does.
+    "(?<=\\d)[\\s_/-]+(?=\\d)" = "/",
+    "(?<=[a-z\\d])-(?=[a-z\\d])|[\\s_]" = "",
+    # Zeros count after a decimal point, comma or middle dot.
+    "(?<=\\d)[.]0+$|(?<![\\d.,\\xB7])0+(?=\\d)" = ""
+  )
+  text <- with_plain_spaces(text)
+  for (pattern in names(changes)) {
+    text <-
+      gsub(pattern, changes[[pattern]], text, perl = TRUE, useBytes = TRUE)
+  }
+  # as.character() writes 100000 in this way.
+  is_power <- grepl("^\\d(\\.\\d+)?e[+]\\d+$", text, useBytes = TRUE)
+  replace(text, is_power, sprintf("%.0f", as.double(text[is_power])))
+}
+
+with_plain_spaces <- function(text) {
+  # These are a no-break space and a byte-order mark.
+  gsub("\\xC2\\xA0|\\xEF\\xBB\\xBF", " ", text, perl = TRUE, useBytes = TRUE)
 }
 
 #' The part of `warn_about_text()` that holds for identifiers too
@@ -164,18 +205,20 @@ warn_about_names <- function(values, name) {
   }
   keys <- trimmed(values)
   if (anyDuplicated(keys)) {
-    warn_about_twins(values, keys, name, "spaces at their ends", "trimws")
+    warn_about_twins(
+      values, keys, name, "spaces at their ends", "Use `trimws()`"
+    )
   }
 }
 
-#' @param keys The distinct `values` after the function named `remedy`, which
-#'   removes the `difference` between some.
+#' @param keys The distinct `values` without the `difference` between some.
+#' @param remedy The start of a sentence on what to do.
 #' @noRd
 warn_about_twins <- function(values, keys, name, difference, remedy) {
   twins <- values[which(keys == keys[[anyDuplicated(keys)]])]
   warn(
     "text", enumerate(name), " has values that differ only by ", difference,
     " (", enumerate(encodeString(twins), "\""), "), and are taken as ",
-    "different. Use `", remedy, "()` if they are the same."
+    "different. ", remedy, " if they are the same."
   )
 }

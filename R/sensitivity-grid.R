@@ -31,7 +31,7 @@ as_groups <- function(columns) {
     abort("column", name, " in `by` must be one column.")
   }
   group <- factor(drop(columns[[1L]]))
-  blank <- is.na(group) | !nzchar(trimws(levels(group)))[group]
+  blank <- is.na(group) | is_blank(levels(group))[group]
   if (any(blank)) {
     abort(
       "incomplete", name, " in `by` is blank or missing in ",
@@ -106,7 +106,40 @@ read_grid <- function(values, parameter, groups, infinite = FALSE) {
       "group takes, or a data frame with the columns ", enumerate(groups), "."
     )
   }
-  new_grid(rep(list(as_numbers(values, parameter)), max(length(groups), 1L)))
+  numbers <- as_numbers(values, parameter)
+  warn_about_value_names(names(values), parameter)
+  count <- max(length(groups), 1L)
+  # Two groups' values are crossed.
+  check_result_size(length(numbers)^if (count == 2L) 2 else 1, parameter)
+  new_grid(rep(list(numbers), count))
+}
+
+#' Warn of `names` that may have been meant to say whose values are shifted
+#' @noRd
+warn_about_value_names <- function(names, parameter) {
+  names <- grep("[A-Za-z]", names, value = TRUE, useBytes = TRUE)
+  names <- setdiff(names, c(parameter, "lower", "upper"))
+  if (length(names) > 0L) {
+    warn(
+      "names", "The names of `", parameter, "` (", enumerate(names, "\""),
+      ") are ignored: each value is tried for all the missing outcomes. To ",
+      "shift groups apart, give a data frame with a column for each arm, or ",
+      "for each group of `by`."
+    )
+  }
+}
+
+#' @param rows The least number that the result would have.
+#' @noRd
+check_result_size <- function(rows, parameter) {
+  if (rows > 1.1e6) {
+    abort(
+      "argument", "`", parameter, "` would give at least ", with_commas(rows),
+      " rows of results, and about a million is the limit. Two groups take ",
+      "every pair of its values. Give fewer, or a data frame of the ",
+      "combinations that you want: tipping points are exact on any grid."
+    )
+  }
 }
 
 #' The names of a data frame's columns, in the order of the groups

@@ -6,7 +6,7 @@
 patient_arms <- function(key, layout) {
   key$values[-layout$rows] <- NA
   arm <- patient_values(
-    one_spelling(key), key$name, layout,
+    one_spelling(key, layout = layout), key$name, layout,
     "Correct the data, or give the arm to which each patient was randomised."
   )
   arm <- factor(arm, ordered = FALSE)
@@ -88,7 +88,7 @@ leaving_reasons <- function(key, layout, outcome) {
   read <- seq_len(layout$n) %in% layout$rows[!ignored %in% TRUE]
   key$values[!read] <- NA
   factor(ordered = FALSE, patient_values(
-    one_spelling(key), key$name, layout,
+    one_spelling(key, layout = layout), key$name, layout,
     "Give one reason for leaving, and leave the other rows blank."
   ))
 }

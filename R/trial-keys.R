@@ -85,8 +85,10 @@ without_rounding <- function(visits) {
 #' @param key A list from `read_key()`.
 #' @param apart `NULL`, or the other key of the same rows. Two IDs that share a
 #'   visit are two patients however alike they look, and likewise for visits.
+#' @param layout `NULL`, or for a key that describes patients, their layout. It
+#'   then takes the evidence of `slip_groups()` to join two spellings.
 #' @noRd
-one_spelling <- function(key, apart = NULL) {
+one_spelling <- function(key, apart = NULL, layout = NULL) {
   values <- key$values
   if (!is.character(values) && !is.factor(values)) {
     return(values)
@@ -104,6 +106,10 @@ one_spelling <- function(key, apart = NULL) {
     is_distinct <- group %in% group[label[shared & !is.na(apart)]]
     group[is_distinct] <- which(is_distinct)
   }
+  if (!is.null(layout)) {
+    group <- slip_groups(labels, group, label[layout$rows], layout$patient)
+    warn_about_spellings(labels[!duplicated(group)], key$name)
+  }
   ranked <- order(-tabulate(label), encodeString(labels), method = "radix")
   chosen <- labels[ranked[match(group, group[ranked])]]
   changed <- which(chosen != labels)
@@ -119,25 +125,26 @@ one_spelling <- function(key, apart = NULL) {
   values
 }
 
-#' Text without what files and typists change: case, spaces, leading zeros, ".0"
+#' Groups of alike `labels`, split where nothing shows that one is a slip
+#'
+#' A slip differs only by spaces at its ends, or is rare beside its twin, or
+#' most of its patients have another spelling too.
+#' @param group For each label, the position of the first that is like it.
+#' @param label,patient The position of each row's.
 #' @noRd
-bare_spelling <- function(text) {
-  changes <- c(
-    # These are a no-break space and a byte-order mark.
-    "\\xC2\\xA0|\\xEF\\xBB\\xBF" = " ",
-    "([A-Z]+)" = "\\L\\1",
-    # A separator matters only between two numbers, and a sign always does.
-    "(?<=\\d)[\\s_/-]+(?=\\d)" = "/",
-    "(?<=[a-z\\d])-(?=[a-z\\d])|[\\s_]" = "",
-    "(?<=\\d)[.]0+$|(?<![\\d.])0+(?=\\d)" = ""
-  )
-  for (pattern in names(changes)) {
-    text <-
-      gsub(pattern, changes[[pattern]], text, perl = TRUE, useBytes = TRUE)
-  }
-  # as.character() writes 100000 in this way.
-  is_power <- grepl("^\\d(\\.\\d+)?e[+]\\d+$", text, useBytes = TRUE)
-  replace(text, is_power, sprintf("%.0f", as.double(text[is_power])))
+slip_groups <- function(labels, group, label, patient) {
+  count <- length(labels)
+  visible <- trimmed(with_plain_spaces(labels))
+  own <- match(visible, visible)
+  pair <- own[label] + count * as.double(patient)
+  first <- !is.na(pair) & !duplicated(pair)
+  spelling <- own[label][first]
+  is_mixed <- patient[first] %in% patient[first][duplicated(patient[first])]
+  sizes <- tabulate(spelling, count)
+  commonest <- order(-sizes)[match(group, group[order(-sizes)])]
+  rare <- sizes[commonest] / 5 * !is_genotype(visible)
+  alone <- tabulate(spelling[!is_mixed], count)
+  ifelse(alone[own] < pmax(sizes[own] / 2, rare), commonest, own)
 }
 
 # A damaged ID splits one patient into two, each with visits missed.
