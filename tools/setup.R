@@ -160,13 +160,18 @@ install_requirements <- function(requirements) {
   plan <- installation_plan(requirements, available)
   install_system_libraries(plan$packages)
   announce("Installing into ", .libPaths()[1], ": ", toString(plan$packages))
+  # Other packages' compilers print megabytes, of use only if one fails.
+  logs <- tempfile("logs")
   utils::install.packages(
     plan$packages,
-    repos = repositories(), dependencies = FALSE, Ncpus = core_count()
+    repos = repositories(), dependencies = FALSE, Ncpus = core_count(),
+    quiet = TRUE, keep_outputs = logs
   )
   # install.packages() only warns of a failure.
   failed <- unmet(plan$requirements)
   if (length(failed) > 0) {
+    shown <- file.path(logs, paste0(unique(required_name(failed)), ".out"))
+    for (log in shown[file.exists(shown)]) writeLines(readLines(log))
     give_up("Could not install ", toString(failed), ". See the output above.")
   }
 }
