@@ -11,16 +11,19 @@ dir.create(workspace, recursive = TRUE, showWarnings = FALSE)
 version <- read.dcf("DESCRIPTION", "Version")
 tarball <- sprintf("marscore_%s.tar.gz", version)
 setwd(workspace)
-Sys.setenv(NOT_CRAN = "true", LANGUAGE = "en")
+# The remote checks read files of CRAN's that a mirror of its packages may lack.
+Sys.setenv(
+  NOT_CRAN = "true", LANGUAGE = "en", "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false"
+)
 
 announce("R CMD build")
 if (r_cmd("build", checkout) != 0) give_up("R CMD build failed.")
 
 flags <- "--as-cran"
-omissions <- character()
+omissions <- "URLs and CRAN's own records, which need the network"
 if (!has_program("pdflatex")) {
   flags <- c(flags, "--no-manual")
-  omissions <- "the PDF and HTML manuals, as there is no LaTeX"
+  omissions <- c(omissions, "the PDF and HTML manuals, as there is no LaTeX")
 } else {
   # R's default typewriter font is missing from small LaTeX installations.
   if (system2("kpsewhich", "zi4.sty", stdout = FALSE) != 0) {
@@ -28,7 +31,7 @@ if (!has_program("pdflatex")) {
   }
   if (!has_program("tidy")) {
     Sys.setenv("_R_CHECK_RD_VALIDATE_RD2HTML_" = "false")
-    omissions <- "the HTML manual, as there is no tidy"
+    omissions <- c(omissions, "the HTML manual, as there is no tidy")
   }
 }
 if (!has_program("pandoc")) {
@@ -42,7 +45,7 @@ if (!has_program(Sys.getenv("R_QPDF", "qpdf")) && !has_pdf) {
   omissions <- c(omissions, "PDF sizes, as there is no qpdf (and no PDF)")
 }
 
-announce("R CMD check ", paste(flags, collapse = " "))
+announce("R CMD check ", paste(flags, collapse = " "), ", R ", getRversion())
 status <- r_cmd("check", flags, tarball)
 output <- test_output("marscore.Rcheck")
 problems <- c(

@@ -3,7 +3,7 @@
 
 options(warn = 1, timeout = max(300, getOption("timeout")))
 
-announce <- function(...) cat("\n== ", ..., "\n", sep = "")
+announce <- function(...) cat(paste0("\n== ", ..., "\n"))
 
 give_up <- function(...) stop(..., call. = FALSE)
 

@@ -3,17 +3,7 @@
 # For each check, the lines that a note may hold. They come of being a new
 # submission, of having no network or no pandoc, or of debug symbols.
 excused_lines <- list(
-  "CRAN incoming feasibility" = c(
-    "Maintainer: .*",
-    "New submission",
-    "Found the following \\(possibly\\) invalid (URL|DOI)s?:",
-    "(URL|DOI): \\S+",
-    "(From: )?(DESCRIPTION|README.md|inst/\\S+|man/\\S+)",
-    "Status: Error",
-    "(Message|Status): libcurl error code (5|6|7|28):",
-    "(Could not resolve|Failed to connect|(Resolving|Connection) timed out).*",
-    "Message: Error"
-  ),
+  "CRAN incoming feasibility" = c("Maintainer: .*", "New submission"),
   "top-level files" =
     "Files .README.md. or .NEWS.md. cannot be checked without .pandoc. being.*",
   "for future file timestamps" = "unable to verify current time",
