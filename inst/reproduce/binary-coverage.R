@@ -25,12 +25,12 @@ population <- function(y, id, visit, arm, base = 0 * y) {
   list(y = outcomes[complete, ], arm = factor(arm[first]), base = base[first])
 }
 
-simulated <- function(visits, n = 2e5) {
+simulated <- function(visits, n = 2e5, mean = 0, effect = -1) {
   base <- rnorm(n)
   arm <- rbinom(n, 1, 0.5)
-  level <- 0.7 * base + rnorm(n, sd = 1.5)
+  level <- 0.7 * base + rnorm(n, mean, 1.5)
   y <- sapply(seq_len(visits) / visits, function(time) {
-    rbinom(n, 1, plogis(level - time * arm))
+    rbinom(n, 1, plogis(level + effect * time * arm))
   })
   list(y = y, arm = factor(arm), base = base)
 }
@@ -47,7 +47,8 @@ populations <- list(
   wheeze = with(geepack::ohio, population(resp, id, age, smoke)),
   milk = with(subset(nlme::Milk, Time <= 14), population(
     protein > 3.3, as.character(Cow), Time, Diet == "lupins"
-  ))
+  )),
+  "simulated, risk of 3%" = simulated(4, mean = -4.7, effect = 0)
 )
 
 # The log odds of leaving at which a third have left by the last visit.

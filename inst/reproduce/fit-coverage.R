@@ -16,23 +16,33 @@ library(marscore)
 
 size <- 2e5
 
+families <- list(
+  linear = gaussian(), logistic = binomial(), cloglog = binomial("cloglog")
+)
+
+is_binary <- function(family) family$family == "binomial"
+
 # About a third are missing, more of them in arm 1 and where `x` is low.
 missing_odds <- function(people) {
   -1 + 0.4 * people$arm - 0.7 * qnorm((rank(people$x) - 0.5) / nrow(people))
 }
 
 # The model holds exactly. People come in 2,000 clusters that share an effect if
-# `clustered`.
-simulated <- function(binary, delta, clustered = FALSE) {
+# `clustered`. If `by_cluster`, they also share their arm and half of `x`.
+simulated <- function(family, delta, clustered = FALSE, by_cluster = FALSE) {
   people <- data.frame(arm = rbinom(size, 1, 0.5), x = rnorm(size))
   people$cluster <- sample(2000, size, replace = TRUE)
+  shared <- function() rnorm(2000)[people$cluster]
+  if (by_cluster) {
+    people$arm <- people$cluster %% 2
+    people$x <- (people$x + shared()) / sqrt(2)
+  }
   people$missing <- runif(size) < plogis(missing_odds(people))
   noise <- rnorm(size)
-  if (clustered) {
-    noise <- sqrt(0.85) * noise + sqrt(0.15) * rnorm(2000)[people$cluster]
-  }
+  if (clustered) noise <- sqrt(0.85) * noise + sqrt(0.15) * shared()
   eta <- 0.5 * people$arm + 0.7 * people$x + delta * people$arm * people$missing
-  people$complete <- if (binary) eta + qlogis(pnorm(noise)) > 0 else eta + noise
+  people$complete <-
+    if (is_binary(family)) pnorm(-noise) < family$linkinv(eta) else eta + noise
   people
 }
 
@@ -54,21 +64,22 @@ real <- function(arm, x, complete, delta) {
   structure(people, unit = if (!is.logical(complete)) sd(complete))
 }
 
-actg <- function(binary, delta) {
+actg <- function(family, delta) {
   data <- speff2trial::ACTG175
-  outcome <- if (binary) data$cd420 > 350 else data$cd420
+  outcome <- if (is_binary(family)) data$cd420 > 350 else data$cd420
   real(data$treat, data$cd40, outcome, delta)
 }
 
-schools <- function(binary, delta) {
+schools <- function(family, delta) {
   data <- nlme::MathAchieve
-  outcome <- if (binary) data$MathAch > 12 else data$MathAch
+  outcome <- if (is_binary(family)) data$MathAch > 12 else data$MathAch
   real(data$Sex == "Male", data$SES, outcome, delta)
 }
 
 populations <- list(
   simulated = simulated, actg = actg, schools = schools,
-  clustered = function(binary, delta) simulated(binary, delta, TRUE)
+  clustered = function(family, delta) simulated(family, delta, TRUE),
+  by_cluster = function(family, delta) simulated(family, delta, TRUE, TRUE)
 )
 
 # A function that draws `n` people. A survey takes those with a high `x` three
@@ -97,31 +108,32 @@ fit_study <- function(formula, study, family, is_survey) {
   if (is_survey) {
     design <- survey::svydesign(~cluster, weights = ~weight, data = study)
     survey::svyglm(formula, design, family = family)
-  } else if (family == "gaussian") {
-    lm(formula, study)
+  } else if (is_binary(family)) {
+    glm(formula, family, study)
   } else {
-    glm(formula, binomial, study)
+    lm(formula, study)
   }
 }
 
-# An error stops the study, so that no replicate is left out. `option` names a
-# further argument of the analysis. With "auxiliary", `x` leaves the model to
+# An error stops the study, so that no replicate is left out. `option` names
+# further arguments of the analysis. With "auxiliary", `x` leaves the model to
 # become that.
 cover <- function(population, model, is_survey, option, n, delta, replicates) {
-  formula <- if (option == "auxiliary") y ~ arm else y ~ arm + x
-  family <- if (model == "linear") "gaussian" else "quasibinomial"
-  people <- populations[[population]](model == "logistic", delta)
+  has <- function(argument) grepl(argument, option)
+  formula <- if (has("auxiliary")) y ~ arm else y ~ arm + x
+  family <- families[[model]]
+  people <- populations[[population]](family, delta)
   truth <- coef(glm(update(formula, complete ~ .), family, people))[["arm"]]
-  draw <- study_drawer(people, n, is_survey, population == "clustered")
+  draw <- study_drawer(people, n, is_survey, grepl("cluster", population))
   assumed <- data.frame(
     delta_0 = 0, delta_1 = c(delta * c(attr(people, "unit"), 1)[[1]], 0)
   )
   found <- replicate(replicates, {
     rows <- suppressWarnings(mar_sensitivity(
       fit_study(formula, draw(), family, is_survey), assumed, by = ~arm,
-      auxiliary = if (option == "auxiliary") ~x,
-      vcov = if (option == "vcov") sandwich::vcovHC,
-      cluster = if (option == "cluster") ~cluster
+      auxiliary = if (has("auxiliary")) ~x,
+      vcov = if (has("vcov")) sandwich::vcovHC,
+      cluster = if (has("cluster")) ~cluster
     ))
     rows <- rows[rows$term == "arm", ]
     covers <- rows$conf.low <= truth & truth <= rows$conf.high
@@ -137,24 +149,28 @@ cover <- function(population, model, is_survey, option, n, delta, replicates) {
   )
 }
 
-# Delta is in standard deviations for a linear model, and otherwise in log odds.
+# Delta is in standard deviations for a linear model, and otherwise on the link.
 cells <- read.table(header = TRUE, text = "
-  population model    survey option       n delta
-  simulated  linear   FALSE  none       150    -1
-  simulated  logistic FALSE  none       150    -2
-  actg       linear   FALSE  none       150    -1
-  actg       linear   FALSE  none      1000    -1
-  actg       logistic FALSE  none       150    -2
-  schools    logistic FALSE  none      1000    -2
-  clustered  linear   TRUE   none       150    -1
-  clustered  logistic TRUE   none       300    -2
-  schools    linear   TRUE   none       150    -1
-  actg       logistic TRUE   none       300    -2
-  clustered  linear   FALSE  cluster    300    -1
-  clustered  logistic FALSE  cluster    300    -2
-  actg       linear   FALSE  vcov       150    -1
-  actg       linear   FALSE  auxiliary  150    -1
-  simulated  logistic FALSE  auxiliary  300    -2
+  population model    survey option               n delta
+  simulated  linear   FALSE  none               150    -1
+  simulated  logistic FALSE  none               150    -2
+  actg       linear   FALSE  none               150    -1
+  actg       linear   FALSE  none              1000    -1
+  actg       logistic FALSE  none               150    -2
+  schools    logistic FALSE  none              1000    -2
+  clustered  linear   TRUE   none               150    -1
+  clustered  logistic TRUE   none               300    -2
+  schools    linear   TRUE   none               150    -1
+  actg       logistic TRUE   none               300    -2
+  clustered  linear   FALSE  cluster            300    -1
+  clustered  logistic FALSE  cluster            300    -2
+  actg       linear   FALSE  vcov               150    -1
+  actg       linear   FALSE  auxiliary          150    -1
+  simulated  logistic FALSE  auxiliary          300    -2
+  by_cluster linear   FALSE  auxiliary+cluster  300    -1
+  by_cluster logistic TRUE   auxiliary          300    -2
+  simulated  cloglog  FALSE  none               300    -2
+  by_cluster cloglog  FALSE  auxiliary+cluster  300    -2
 ")
 given <- as.integer(commandArgs(trailingOnly = TRUE))
 set.seed(1)

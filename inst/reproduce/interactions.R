@@ -1,18 +1,19 @@
-# The flexible test's size when missingness depends on several variables jointly,
-# and the left-out variable follows the same pattern. That is the worst case: any
-# part of the pattern that the basis misses then looks like MNAR.
+# The flexible test's size when missingness depends on several variables
+# jointly, and the left-out variable follows the same pattern. That is the worst
+# case: any part of the pattern that the basis misses then looks like MNAR.
 #
 #   Rscript inst/reproduce/interactions.R [replicates]
 #
 # Run it from the package's top directory: it writes
-# inst/reproduce/results/interactions.csv, which vignette("method") shows. Giving
-# `replicates` makes it a trial, which prints its rates and stores nothing.
+# inst/reproduce/results/interactions.csv, which vignette("method") shows.
+# Giving `replicates` makes it a trial, which prints its rates and stores
+# nothing.
 
 library(marscore)
 
-# The log odds of being recorded. a, b, c and d are binary, f is a factor of four
-# levels, and u, v and w are standard normal. The tree and its surfaces were
-# designed on patterns like these, so the rates are no independent check.
+# The log odds of being recorded. a, b, c and d are binary, f is a factor of
+# four levels, and u, v and w are standard normal. The tree and its surfaces
+# were designed on patterns like these, so the rates are no independent check.
 stripes <- function(x, count) (-1)^floor(count * pnorm(x))
 patterns <- alist(
   "one cell of three binary variables" = 2 * a * b * c,

@@ -83,21 +83,25 @@ power <- function(replicates = 500) {
 }
 
 # The 95% confidence set after a flexible test: whether it holds the true gamma,
-# whether it agrees with the test about 0, and whether it is a bounded interval.
+# whether it agrees with the test about 0, whether it is a bounded interval, and
+# whether it has the caution `strong`, or misses without it.
 coverage <- function(replicates = 50) {
   gammas <- c(-0.5, 0, 0.5)
   grid <- rbind(
     settings(mechanism = names(mechanisms), n = 1000, gamma = gammas),
-    settings(mechanism = "linear", n = 1000, gamma = gammas, weighted = TRUE)
+    settings(mechanism = "linear", n = 1000, gamma = gammas, weighted = TRUE),
+    settings(mechanism = names(mechanisms), n = 1000, gamma = c(-1, 1, -2, 2))
   )
   rates(grid, function(study, population, cell) {
     test <- test_study(study, population, "flexible")
     set <- confint(test)
     holds <- function(gamma) any(set[, 1] <= gamma & gamma <= set[, 2])
+    covered <- holds(cell$gamma / sd(population$data[[population$y]]))
+    strong <- "strong" %in% attr(set, "cautions")
     c(
-      covered = holds(cell$gamma / sd(population$data[[population$y]])),
-      agrees = holds(0) != rejects(test),
-      interval = nrow(set) == 1 && all(is.finite(set))
+      covered = covered, agrees = holds(0) != rejects(test),
+      interval = nrow(set) == 1 && all(is.finite(set)),
+      strong = strong, missed_uncautioned = !covered && !strong
     )
   }, replicates, seed = 5000)
 }

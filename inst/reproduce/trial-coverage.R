@@ -1,6 +1,7 @@
 # How often the frequentist 95% interval of mar_sensitivity() for a trial holds
 # the effect under each assumption: in simulated trials, in trials of real
-# patients with visits deleted, with thin sites, and with a simpler covariance.
+# patients with visits deleted, with thin sites, with a simpler covariance, and
+# with an effect that depends on the baseline.
 #
 #   Rscript inst/reproduce/trial-coverage.R [replicates]
 #
@@ -127,10 +128,10 @@ real_truth <- function(design) {
   all$chance <- c(last_visit_chances(everyone$y, design))
   trial <- as_trial(all, design$formula, weights = ~chance)
   limits <- mar_sensitivity(trial, 0, assumptions[-1])
-  c(
-    MAR = coef(lm(y[, visits] ~ arm + base, everyone))[[2]],
-    setNames(limits$estimate, limits$assume)
-  )
+  everyone$y <- everyone$y[, visits]
+  everyone$base <- everyone$base - mean(everyone$base)
+  complete <- lm(update(design$formula, ~ arm + .), everyone)
+  c(MAR = coef(complete)[[2]], setNames(limits$estimate, limits$assume))
 }
 
 study <- function(design, name, replicates) {
@@ -182,6 +183,10 @@ depression <- real_population(
 blues <- with(HSAUR3::BtheB, real_population(
   treatment, bdi.pre, cbind(bdi.2m, bdi.3m, bdi.5m, bdi.8m)
 ))
+set.seed(2)
+modified <- with(normal_population(4)(5000), real_population(
+  arm, base, y + outer(base * (arm == "active"), 1:4 / 3)
+))
 designs <- list(
   "normal" = new_design(normal_population(4), 150, 0.12),
   "normal, heavy dropout" = new_design(normal_population(4), 150, 0.25),
@@ -189,7 +194,8 @@ designs <- list(
   "Beat the Blues" = new_design(blues, 150, 0.12),
   "25 uneven sites" =
     new_design(normal_population(4, 25), 150, 0.12, formula = y ~ base + site),
-  "6 visits, 20% gaps" = new_design(normal_population(6), 40, 0.12, gaps = 0.2)
+  "6 visits, 20% gaps" = new_design(normal_population(6), 40, 0.12, gaps = 0.2),
+  "arm by baseline" = new_design(modified, 150, 0.1, formula = y ~ base * arm)
 )
 
 given <- as.integer(commandArgs(trailingOnly = TRUE))
