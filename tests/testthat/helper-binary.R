@@ -107,3 +107,12 @@ reference_binary <- function(long, formula = ~ arm + base, delta = c(0, 0),
     std.error = sqrt(squares * (1 - 1 / ncol(replicates)))
   )
 }
+
+# Two arms of `n`, with `a` and `b` events at the second visit, and 20 missing.
+few_events <- function(n, a, b) {
+  counts <- c(a, n - a - 20, 20, b, n - b - 20, 20)
+  data.frame(
+    arm = gl(2, n, labels = c("A", "B")), y1 = rep_len(c(1, 0, 0, 0, 0), 2 * n),
+    y2 = rep(c(1, 0, NA, 1, 0, NA), counts)
+  )
+}

@@ -148,10 +148,12 @@ reference_means <- function(assume, own, reference, k) {
 }
 
 # The coefficients of the completed `visit` on `x`, with both of their errors.
-# `assume` and `delta` have a value for each patient, or one for all.
+# `assume` and `delta` have a value for each patient, or one for all. If
+# `effect` is given, the estimate is the mean of its rows times them.
 reference_trial <- function(y, x, x_reference, assume, delta = 0,
                             visit = ncol(y), k = rep(1, nrow(y)),
-                            cluster = seq_len(nrow(y)), structured = identity) {
+                            cluster = seq_len(nrow(y)), structured = identity,
+                            effect = NULL) {
   last <- apply(y, 1, function(one) max(0, which(!is.na(one))))
   completed <- function(fit, assume) {
     assume <- rep_len(assume, nrow(y))
@@ -169,7 +171,8 @@ reference_trial <- function(y, x, x_reference, assume, delta = 0,
       y[rows, ], x[rows, ], k[rows], whole, structured
     )
     both <- cbind(completed(fit, assume), completed(fit, "MAR") + departure)
-    stats::lm.wfit(x[rows, ], both[rows, ], k[rows])$coefficients
+    b <- stats::lm.wfit(x[rows, ], both[rows, ], k[rows])$coefficients
+    if (is.null(effect)) b else prop.table(k[rows]) %*% effect[rows, ] %*% b
   }
   errors <- matrix(reference_jackknife(analyse, cluster), ncol = 2)
   data.frame(

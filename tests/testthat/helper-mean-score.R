@@ -1,10 +1,11 @@
 # The mean score analysis in plain R, on all the rows of `data`.
 #   shift    each row's delta
 #   larger   the fit that gives the means, and `v` its covariance
-#   total    the covariance of the column totals of a matrix
+#   total    the covariance of the column totals of a matrix, if the rows are
+#            not independent
 reference_mean_score <- function(fit, data, shift, larger = fit,
                                  v = stats::vcov(larger), weights = 1,
-                                 offset = 0, total = crossprod) {
+                                 offset = 0, total = NULL) {
   family <- stats::family(fit)
   design <- function(fit) {
     terms <- stats::delete.response(stats::terms(fit))
@@ -14,21 +15,52 @@ reference_mean_score <- function(fit, data, shift, larger = fit,
   x <- design(fit)
   z <- design(larger)
   missing <- !stats::complete.cases(eval(stats::formula(fit)[[2]], data))
-  eta <- drop(z %*% stats::coef(larger)) + offset + ifelse(missing, shift, 0)
-  m <- family$linkinv(eta)
+  k_at <- function(eta) {
+    weights * family$mu.eta(eta) / family$variance(family$linkinv(eta))
+  }
+  eta <- drop(z %*% stats::coef(larger)) + offset
+  shifted <- eta + ifelse(missing, shift, 0)
+  recorded <- stats::fitted(larger) + stats::residuals(larger, "response")
+  e <- replace(0 * eta, !missing, recorded - family$linkinv(eta[!missing]))
+  y <- family$linkinv(shifted) + e
+  # The rows' equations, less those that the larger fit has already solved.
+  terms <- function(theta) {
+    own <- drop(x %*% theta) + offset
+    (k_at(own) * (y - family$linkinv(own)) - k_at(eta) * e) * x
+  }
   theta <- stats::coef(fit)
   # Half steps of Fisher scoring, since whole ones may overshoot.
   for (step in 1:150) {
     own <- drop(x %*% theta) + offset
-    fitted <- family$linkinv(own)
-    k <- weights * family$mu.eta(own) / family$variance(fitted)
-    bread <- solve(crossprod(x, k * family$mu.eta(own) * x))
-    u <- k * (m - fitted) * x
-    theta <- theta + drop(bread %*% colSums(u)) / 2
+    information <- crossprod(x, k_at(own) * family$mu.eta(own) * x)
+    theta <- theta + solve(information, colSums(terms(theta))) / 2
   }
-  jacobian <- bread %*% crossprod(x, k * family$mu.eta(eta) * z)
-  covariance <- jacobian %*% v %*% t(jacobian) + bread %*% total(u) %*% bread
-  unname(cbind(theta, sqrt(diag(covariance))))
+  slope <- (k_at(own + 1e-5) - k_at(own - 1e-5)) / 2e-5
+  bend <- slope * (y - e - family$linkinv(own))
+  bread <- solve(information - crossprod(x, bend * x))
+  through <- function(w) bread %*% crossprod(x, w * z)
+  jacobian <- through(k_at(own) * family$mu.eta(shifted))
+  inherited <- diag(jacobian %*% v %*% t(jacobian))
+  if (is.null(total) && max(abs(slope)) < 1e-7) {
+    added <- colSums((terms(theta) %*% bread)^2)
+    return(unname(cbind(theta, sqrt(inherited + added))))
+  }
+
+  if (is.null(total)) total <- function(u) nrow(u) * stats::cov(u)
+  # glm() reports the weights of its last step, and not those of its estimate.
+  working <- c(larger$weights, rep(1, sum(!missing)))[seq_len(sum(!missing))]
+  working <- replace(0 * eta, !missing, working)
+  influence <- (working * e / family$mu.eta(eta) * z) %*%
+    solve(crossprod(z, working * z))
+  drift <- through((k_at(own) - k_at(eta)) * family$mu.eta(eta) * !missing)
+  first <- influence %*% t(jacobian)
+  second <- terms(theta) %*% bread - influence %*% t(drift)
+  variance <- function(u) diag(as.matrix(total(u)))
+  cross <- (variance(first + second) - variance(first - second)) / 4
+  shrinkage <- pmin(1, sqrt(inherited / variance(first)))
+  unname(cbind(
+    theta, sqrt(inherited + variance(second) + 2 * shrinkage * cross)
+  ))
 }
 
 estimates_and_errors <- function(result) {

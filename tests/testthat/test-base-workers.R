@@ -36,6 +36,10 @@ test_that("progress is shown unasked, but only on long work", {
 
   withr::local_options(progressr.enable = TRUE, progressr.enable_after = 600)
   expect_identical(shown(work()), "")
+  # This is what progressr sets as it loads.
+  withr::local_options(progressr.enable_after = 0)
+  delay <- with_default_progress(getOption("progressr.enable_after"))
+  expect_identical(delay, 2)
   withr::local_options(progressr.enable_after = 0.01)
   expect_match(shown(work()), "67%")
   expect_identical(shown(progressr::without_progress(work())), "")

@@ -179,3 +179,20 @@ test_that("a flexible test's search stops while ten rows' worth is left", {
     confidence_set(refit(test), 0.95)
   )
 })
+
+test_that("a strong dependence puts a caution on the flexible set alone", {
+  test_at <- function(gamma) {
+    withr::local_seed(1)
+    data <- data.frame(age = rnorm(2000), base = rnorm(2000))
+    y <- data$base + rnorm(2000) / 2
+    data$y <- ifelse(runif(2000) < plogis(1 + data$age / 2 + gamma * y), y, NA)
+    trial_test(data, method = "flexible")
+  }
+  expect_no_match(tidy(confint(test_at(0.3)))$caution, "too strong")
+  strong <- test_at(1.5)
+  expect_match(tidy(confint(strong))$caution, "too strong")
+  expect_match(printed(strong), "too strong")
+  expect_match(printed(summary(strong)), "too strong")
+  expect_says(mar_report(strong), "so strong a dependence")
+  expect_no_match(tidy(strong)$caution, "too strong")
+})

@@ -90,6 +90,7 @@ test_that("levels that may be one level, or missing, are named", {
   expect_marscore_warning(with_levels("F", "M", "f"), "text", "case.*F.*f")
   expect_marscore_warning(with_levels("yes", "no", "n/a"), "text", "n/a")
   expect_marscore_warning(with_levels("a", "b", "\u00a0"), "text", "blank")
+  expect_warning(with_levels("control", "Control ", "drug"), "\"Control \"")
   expect_silent(with_levels("AA", "Aa", "aa"))
   expect_silent(with_levels("+", "-"))
   expect_silent(with_levels("caf\xe9", "th\xe9"))

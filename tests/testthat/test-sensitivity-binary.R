@@ -111,11 +111,50 @@ test_that("thin sites cost no effect, whichever is the reference", {
   )
 })
 
-test_that("an arm without events has no estimate at an infinite delta", {
-  long$y[long$arm == "b" & long$week == 4 & !is.na(long$y)] <- 0
-  trial <- read_binary(long)
-  expect_true(all(is.finite(effect_of(trial))))
-  expect_marscore_error(effect_of(trial, -Inf), "convergence")
-  long$y[long$arm == "b" & long$week == 4] <- 0
-  expect_marscore_error(effect_of(read_binary(long)), "separation")
+by_counts <- function(...) {
+  mar_trial(cbind(y1, y2) ~ 1, few_events(...), arm = arm)
+}
+
+test_that("an arm with no event, or nothing else, has no odds ratio", {
+  expect_marscore_error(effect_of(by_counts(100, 0, 3)), "separation", "\"A\"")
+  expect_error(effect_of(by_counts(100, 9, 80)), "only events, in \"B\"")
+  long$y[long$week == 4] <- (long$base > 0)[long$week == 4] + 0 * long$y[long$week == 4]
+  expect_marscore_error(effect_of(read_binary(long)), "separation", "terms")
+})
+
+test_that("few events bring a caution, as far as the report", {
+  few <- mar_sensitivity(by_counts(100, 4, 12), 0)
+  expect_match(few$caution, "fewer than five")
+  expect_says(mar_report(few), "so few events")
+  expect_identical(mar_sensitivity(by_counts(100, 5, 12), 0)$caution, "")
+})
+
+test_that("the size holds at a risk of 3%", {
+  skip_on_cran()
+  withr::local_seed(1)
+  rejects <- replicate(200, {
+    rare <- data.frame(
+      arm = gl(2, 100), y1 = rbinom(200, 1, 0.2),
+      y2 = ifelse(runif(200) < 0.15, NA, rbinom(200, 1, 0.03))
+    )
+    trial <- mar_trial(cbind(y1, y2) ~ 1, rare, arm = arm)
+    tryCatch(
+      mar_sensitivity(trial, 0)$p.value < 0.05,
+      marscore_error_separation = function(condition) FALSE
+    )
+  })
+  expect_lt(mean(rejects), 0.07)
+})
+
+test_that("with few events, a large trial's error is that of refitting", {
+  skip_on_cran()
+  for (events in list(c(2, 9), c(1, 6), c(12, 40))) {
+    wide <- few_events(most_refits / 2 + 1, events[1], events[2])
+    trial <- mar_trial(cbind(y1, y2) ~ 1, wide, arm = arm)
+    long <- data.frame(
+      id = seq_len(nrow(wide)), week = rep(1:2, each = nrow(wide)),
+      arm = wide$arm, y = c(wide$y1, wide$y2)
+    )
+    expect_near(effect_of(trial) / reference_binary(long, ~arm)[2, ], c(1, 1), 0.01)
+  }
 })

@@ -61,7 +61,7 @@ test_that("clusters enter both parts of the variance", {
   fit <- glm(y > 0 ~ arm + age, binomial, study)
   expected <- reference_mean_score(
     fit, study, -1, v = sandwich::vcovCL(fit, study$ward),
-    total = function(u) 30 / 29 * crossprod(rowsum(u, study$ward))
+    total = function(u) 30 * cov(rowsum(u, study$ward))
   )
   for (cluster in list(~ward, study$ward)) {
     found <- mar_sensitivity(fit, -1, cluster = cluster)

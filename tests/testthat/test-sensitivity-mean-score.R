@@ -58,11 +58,13 @@ test_that("a link or a variance that the core lacks is called back", {
 })
 
 test_that("an infinite delta is the fit that counts missing as failure", {
-  fit <- glm(y > 0 ~ arm + age, binomial, study)
-  for (value in c(FALSE, TRUE)) {
-    counted <- glm(replace(y > 0, is.na(y), value) ~ arm + age, binomial, study)
-    found <- mar_sensitivity(fit, if (value) Inf else -Inf)
-    expect_near(found$estimate, coef(counted), 1e-6)
+  for (link in c("logit", "probit", "cloglog", "cauchit")) {
+    fit <- glm(y > 0 ~ arm + age + base, binomial(link), study, epsilon = 1e-14)
+    for (value in c(FALSE, TRUE)) {
+      counted <- update(fit, replace(y > 0, is.na(y), value) ~ .)
+      found <- mar_sensitivity(fit, if (value) Inf else -Inf)
+      expect_near(found$estimate, coef(counted), 1e-6)
+    }
   }
 })
 
@@ -86,5 +88,6 @@ test_that("a mean out of range ends the search, and is refused if asked for", {
 test_that("a level with no recorded success can be given some", {
   fit <- glm(Ozone > 100 ~ I(Month == 6), binomial, airquality)
   counted <- glm(!Ozone %in% 0:100 ~ I(Month == 6), binomial, airquality)
-  expect_near(mar_sensitivity(fit, Inf)$estimate, coef(counted), 1e-6)
+  expect_warning(found <- mar_sensitivity(fit, Inf), "is separated")
+  expect_near(found$estimate, coef(counted), 1e-6)
 })

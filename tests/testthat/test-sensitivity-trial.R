@@ -125,6 +125,48 @@ test_that("adjusted means are average predictions, with interactions too", {
   result <- mar_sensitivity(patients_trial(patients, y ~ arm * base), 0, "JR")
   expect_near(c(result$mean_active, result$mean_control), means, 1e-6)
   expect_near(result$estimate, diff(means), 1e-6)
+  # Each replicate of the jackknife averages over its own patients.
+  expected <- reference_trial(
+    patients$y, x, as_arm("active"), "JR",
+    effect = as_arm("control") - as_arm("active")
+  )
+  expect_near(result$std.error, expected$anchored, 1e-5)
+})
+
+test_that("the alphabet does not choose the reference in silence", {
+  with_arms <- function(drug, as_type = identity) {
+    antidepressant$therapy <-
+      as_type(ifelse(antidepressant$therapy == "drug", drug, "Placebo"))
+    mar_trial(change ~ baseline, antidepressant, patient, week, therapy)
+  }
+  text <- with_arms("Drug 60 mg")
+  expect_marscore_warning(mar_sensitivity(text, 0, "JR"), "reference", "Drug")
+  expect_warning(mar_sensitivity(with_arms("Drug", factor), 0, "CR"), "alphabet")
+  expect_silent(mar_sensitivity(text, 0, c("MAR", "LMCF")))
+  expect_silent(mar_sensitivity(with_arms("Zinc", factor), 0, "JR"))
+  chosen <- expect_silent(mar_sensitivity(text, 0, "JR", "Placebo"))
+  expect_near(chosen$estimate, -2.125582, 1e-6)
+})
+
+test_that("a delta with names is not given to everyone in silence", {
+  patients$why <- rep_len(c("relapse", "moved"), 45)
+  by_reason <- patients_trial(patients, reason = why)
+  expect_marscore_error(
+    mar_sensitivity(by_reason, c(relapse = 3)), "argument", "by reason"
+  )
+  expect_marscore_warning(mar_sensitivity(trial, c(died = 3)), "names", "died")
+  expect_silent(mar_sensitivity(trial, quantile(1:9, c(0.1, 0.9))))
+})
+
+test_that("a grid too large to hold is refused before it is made", {
+  for (step in c(0.01, 1e-5)) {
+    expect_marscore_error(
+      mar_sensitivity(depression, seq(-7.5, 7.5, step)), "argument", "`delta`"
+    )
+  }
+  expect_error(
+    mar_sensitivity(depression, 1:600, assumptions), "1,800,000 rows"
+  )
 })
 
 test_that("a study with one arm gets its mean", {

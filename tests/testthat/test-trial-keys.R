@@ -39,6 +39,25 @@ test_that("a visit, an arm or a reason in two spellings is one", {
   }
 })
 
+test_that("arms that look alike, but each have their patients, stay apart", {
+  arms <- function(labels) {
+    seen$arm <- labels[seen$id %% length(labels) + 1]
+    levels(visits_trial(seen)$arm)
+  }
+  distinct <- list(
+    c("0,5 mg", "0,05 mg"), c("0.5 mg", "0.05 mg"), c("1,050", "1,50"),
+    c("AA", "Aa", "aa"), c("B/B", "B/b"), rep(c("AA", "Aa", "aa"), c(12, 7, 1))
+  )
+  for (labels in distinct) {
+    expect_setequal(expect_silent(arms(labels)), labels)
+  }
+  expect_marscore_warning(found <- arms(c("10 mM", "10 mm")), "text", "differ")
+  expect_length(found, 2)
+  slip <- rep(c("control", "Control ", "drug"), c(9, 1, 10))
+  expect_warning(found <- arms(slip), "is read as \"control\"")
+  expect_identical(found, c("control", "drug"))
+})
+
 test_that("times that differ by rounding are one visit", {
   single <- readBin(writeBin(0.3, raw(), size = 4), "double", size = 4)
   seen$week <- c(0.1, 0.2, 0.3, 0.4)[seen$week]

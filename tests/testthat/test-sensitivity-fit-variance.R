@@ -1,0 +1,55 @@
+study <- simulate_outcomes()
+
+test_that("auxiliaries do not use up a design's degrees of freedom", {
+  skip_if_not_installed("survey")
+  fit <- survey::svyglm(y ~ 1, survey_designs(study)$plain)
+  auxiliary <- ~ splines::ns(age, 14) + splines::ns(base, 14) + site
+  found <- mar_sensitivity(fit, 0, auxiliary = auxiliary)
+  expect_near((found$conf.high - found$estimate) / found$std.error, qt(0.975, 29))
+})
+
+test_that("an auxiliary keeps svyglm()'s kind of standard error", {
+  skip_if_not_installed("survey")
+  arguments <- formals(getS3method("svyglm", "survey.design", envir = asNamespace("survey")))
+  skip_if_not("std.errors" %in% names(arguments), "survey has only one kind")
+  design <- survey_designs(transform(study, few = ward <= 4))$plain
+  fit_of <- function(formula) {
+    survey::svyglm(formula, design, std.errors = "Bell-McCaffrey")
+  }
+  fit <- fit_of(y ~ few)
+  total <- function(u) vcov(survey::svytotal(u / study$k, design))
+  expect_equal(
+    estimates_and_errors(mar_sensitivity(fit, 0, auxiliary = ~base)),
+    reference_mean_score(
+      fit, design$variables, 0, fit_of(y ~ few + base), weights = study$k,
+      total = total
+    )
+  )
+})
+
+test_that("a separated fit is named, and its epsilon sets no tipping point", {
+  events <- few_events(100, 0, 30)
+  analyse <- function(epsilon) {
+    fit <- glm(y2 ~ arm, binomial, events, epsilon = epsilon, maxit = 50)
+    mar_sensitivity(fit, c(0, 15, 30), ~arm)
+  }
+  expect_marscore_warning(loose <- analyse(1e-6), "separation", "100 rows")
+  expect_warning(tight <- analyse(1e-11), "is separated")
+  for (found in list(loose, tight)) {
+    expect_match(found$caution, "separated")
+    expect_says(mar_report(found), "(separation)")
+    expect_false(any(is.finite(attr(found, "tipping")$delta)))
+  }
+})
+
+test_that("a rare outcome, or a steep slope, is not taken for separation", {
+  expect_silent(mar_sensitivity(glm(y2 ~ arm, binomial, few_events(900, 1, 30))))
+  steep <- glm(y + 8 * age > 0 ~ age, binomial, study) |> suppressWarnings()
+  expect_identical(unique(expect_silent(mar_sensitivity(steep))$caution), "")
+})
+
+test_that("a count with no event in a group is separated too", {
+  study$count[study$site == "west"] <- 0 * study$count[study$site == "west"]
+  fit <- glm(count ~ site, poisson, study)
+  expect_warning(mar_sensitivity(fit, 1), class = "marscore_warning_separation")
+})
