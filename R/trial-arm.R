@@ -87,8 +87,10 @@ leaving_reasons <- function(key, layout, outcome) {
   ignored <- last == ncol(outcome) | (is_gap & is.null(layout$columns))
   read <- seq_len(layout$n) %in% layout$rows[!ignored %in% TRUE]
   key$values[!read] <- NA
-  factor(ordered = FALSE, patient_values(
+  reason <- factor(ordered = FALSE, patient_values(
     one_spelling(key, layout = layout), key$name, layout,
     "Give one reason for leaving, and leave the other rows blank."
   ))
+  warn_about_spellings(levels(reason), key$name)
+  reason
 }

@@ -108,7 +108,6 @@ one_spelling <- function(key, apart = NULL, layout = NULL) {
   }
   if (!is.null(layout)) {
     group <- slip_groups(labels, group, label[layout$rows], layout$patient)
-    warn_about_spellings(labels[!duplicated(group)], key$name)
   }
   ranked <- order(-tabulate(label), encodeString(labels), method = "radix")
   chosen <- labels[ranked[match(group, group[ranked])]]

@@ -20,8 +20,11 @@ reference_mean_score <- function(fit, data, shift, larger = fit,
   }
   eta <- drop(z %*% stats::coef(larger)) + offset
   shifted <- eta + ifelse(missing, shift, 0)
-  recorded <- stats::fitted(larger) + stats::residuals(larger, "response")
-  e <- replace(0 * eta, !missing, recorded - family$linkinv(eta[!missing]))
+  # A calibrated design keeps the rows outside its subset, with no weight.
+  working <- larger$weights
+  if (is.null(working)) working <- rep(1, sum(!missing))
+  by_row <- function(values) replace(0 * eta, !missing, values[working > 0])
+  e <- by_row(stats::residuals(larger, "response"))
   y <- family$linkinv(shifted) + e
   # The rows' equations, less those that the larger fit has already solved.
   terms <- function(theta) {
@@ -48,8 +51,7 @@ reference_mean_score <- function(fit, data, shift, larger = fit,
 
   if (is.null(total)) total <- function(u) nrow(u) * stats::cov(u)
   # glm() reports the weights of its last step, and not those of its estimate.
-  working <- c(larger$weights, rep(1, sum(!missing)))[seq_len(sum(!missing))]
-  working <- replace(0 * eta, !missing, working)
+  working <- by_row(working)
   influence <- (working * e / family$mu.eta(eta) * z) %*%
     solve(crossprod(z, working * z))
   drift <- through((k_at(own) - k_at(eta)) * family$mu.eta(eta) * !missing)

@@ -31,7 +31,7 @@ families <- list(
   cloglog = quasibinomial("cloglog"), gamma = Gamma("log")
 )
 
-# In wards of ten, people share their arm, most of `x`, and a part of the error.
+# In a ward, people share their arm, most of `x`, and a part of the error.
 simulate_wards <- function(family, size, n = 1200) {
   ward <- rep(seq_len(n / size), each = size)
   shared <- function() rnorm(n / size)[ward]
@@ -79,7 +79,8 @@ test_that("a fit's errors are the jackknife's, for each pair of options", {
   )
   for (case in cases) {
     family <- families[[case$model]]
-    study <- simulate_wards(family, if (case$sampling == "independent") 1 else 10)
+    size <- if (case$sampling == "independent") 1 else 10
+    study <- simulate_wards(family, size)
     if (!case$weights) study$k <- 1
     if (!case$offset) study$time <- 0
     formula <- if (case$offset) y ~ arm + age + offset(time) else y ~ arm + age

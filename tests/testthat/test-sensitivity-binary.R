@@ -118,7 +118,7 @@ by_counts <- function(...) {
 test_that("an arm with no event, or nothing else, has no odds ratio", {
   expect_marscore_error(effect_of(by_counts(100, 0, 3)), "separation", "\"A\"")
   expect_error(effect_of(by_counts(100, 9, 80)), "only events, in \"B\"")
-  long$y[long$week == 4] <- (long$base > 0)[long$week == 4] + 0 * long$y[long$week == 4]
+  long$y <- ifelse(long$week == 4, (long$base > 0) + 0 * long$y, long$y)
   expect_marscore_error(effect_of(read_binary(long)), "separation", "terms")
 })
 
@@ -155,6 +155,7 @@ test_that("with few events, a large trial's error is that of refitting", {
       id = seq_len(nrow(wide)), week = rep(1:2, each = nrow(wide)),
       arm = wide$arm, y = c(wide$y1, wide$y2)
     )
-    expect_near(effect_of(trial) / reference_binary(long, ~arm)[2, ], c(1, 1), 0.01)
+    refitted <- reference_binary(long, ~arm)["armB", ]
+    expect_near(effect_of(trial) / refitted, c(1, 1), 0.01)
   }
 })

@@ -5,12 +5,12 @@ test_that("auxiliaries do not use up a design's degrees of freedom", {
   fit <- survey::svyglm(y ~ 1, survey_designs(study)$plain)
   auxiliary <- ~ splines::ns(age, 14) + splines::ns(base, 14) + site
   found <- mar_sensitivity(fit, 0, auxiliary = auxiliary)
-  expect_near((found$conf.high - found$estimate) / found$std.error, qt(0.975, 29))
+  expect_near(found$conf.high - found$estimate, qt(0.975, 29) * found$std.error)
 })
 
 test_that("an auxiliary keeps svyglm()'s kind of standard error", {
   skip_if_not_installed("survey")
-  arguments <- formals(getS3method("svyglm", "survey.design", envir = asNamespace("survey")))
+  arguments <- formals(asNamespace("survey")$svyglm.survey.design)
   skip_if_not("std.errors" %in% names(arguments), "survey has only one kind")
   design <- survey_designs(transform(study, few = ward <= 4))$plain
   fit_of <- function(formula) {
@@ -43,9 +43,11 @@ test_that("a separated fit is named, and its epsilon sets no tipping point", {
 })
 
 test_that("a rare outcome, or a steep slope, is not taken for separation", {
-  expect_silent(mar_sensitivity(glm(y2 ~ arm, binomial, few_events(900, 1, 30))))
-  steep <- glm(y + 8 * age > 0 ~ age, binomial, study) |> suppressWarnings()
-  expect_identical(unique(expect_silent(mar_sensitivity(steep))$caution), "")
+  rare <- glm(y2 ~ arm, binomial, few_events(900, 1, 30))
+  steep <- suppressWarnings(glm(y + 8 * age > 0 ~ age, binomial, study))
+  for (fit in list(rare, steep)) {
+    expect_identical(unique(expect_silent(mar_sensitivity(fit))$caution), "")
+  }
 })
 
 test_that("a count with no event in a group is separated too", {

@@ -116,7 +116,7 @@ test_that("a simpler covariance serves when too few have every visit", {
       patients$y, x, replace(x, col(x) == 2, 0), "CR", structured = structured
     )
     result <- mar_sensitivity(
-      patients_trial(patients), 0, "CR", variance = "frequentist"
+      patients_trial(patients), 0, "CR", "active", variance = "frequentist"
     )
     expect_near(result$estimate, reference$estimate[[2]], 1e-6)
     expect_near(result$std.error, reference$frequentist[[2]], 1e-5)
@@ -146,7 +146,8 @@ test_that("the jackknife's short cuts in a large trial change no error", {
   errors <- function(tolerance) {
     trial <- patients_trial(large)
     trial$control$tolerance <- tolerance
-    mar_sensitivity(trial, 0, c("MAR", "CR"), variance = "freq")$std.error
+    assume <- c("MAR", "CR")
+    mar_sensitivity(trial, 0, assume, "active", variance = "freq")$std.error
   }
   expect_near(errors(1e-10), errors(1e-24), 1e-6)
 })

@@ -122,7 +122,8 @@ test_that("adjusted means are average predictions, with interactions too", {
   }
   b <- reference_trial(patients$y, x, as_arm("active"), "JR")$estimate
   means <- c(mean(as_arm("active") %*% b), mean(as_arm("control") %*% b))
-  result <- mar_sensitivity(patients_trial(patients, y ~ arm * base), 0, "JR")
+  result <-
+    mar_sensitivity(patients_trial(patients, y ~ arm * base), 0, "JR", "active")
   expect_near(c(result$mean_active, result$mean_control), means, 1e-6)
   expect_near(result$estimate, diff(means), 1e-6)
   # Each replicate of the jackknife averages over its own patients.
@@ -141,7 +142,7 @@ test_that("the alphabet does not choose the reference in silence", {
   }
   text <- with_arms("Drug 60 mg")
   expect_marscore_warning(mar_sensitivity(text, 0, "JR"), "reference", "Drug")
-  expect_warning(mar_sensitivity(with_arms("Drug", factor), 0, "CR"), "alphabet")
+  expect_warning(mar_sensitivity(with_arms("Drug", factor), 0, "CR"), "first")
   expect_silent(mar_sensitivity(text, 0, c("MAR", "LMCF")))
   expect_silent(mar_sensitivity(with_arms("Zinc", factor), 0, "JR"))
   chosen <- expect_silent(mar_sensitivity(text, 0, "JR", "Placebo"))
@@ -159,11 +160,10 @@ test_that("a delta with names is not given to everyone in silence", {
 })
 
 test_that("a grid too large to hold is refused before it is made", {
-  for (step in c(0.01, 1e-5)) {
-    expect_marscore_error(
-      mar_sensitivity(depression, seq(-7.5, 7.5, step)), "argument", "`delta`"
-    )
-  }
+  expect_marscore_error(
+    mar_sensitivity(depression, seq(-7.5, 7.5, 0.01)), "argument", "`delta`"
+  )
+  expect_error(mar_sensitivity(depression, 1:1e6), "1,000,000,000,000 rows")
   expect_error(
     mar_sensitivity(depression, 1:600, assumptions), "1,800,000 rows"
   )
@@ -190,7 +190,7 @@ test_that("a study with one arm gets its mean", {
 test_that("the outcome's scale and level, and the arm's coding, are kept", {
   analyse <- function(patients, delta = 1, formula = y ~ base) {
     trial <- patients_trial(patients, formula)
-    result <- mar_sensitivity(trial, delta, assumptions)
+    result <- mar_sensitivity(trial, delta, assumptions, "active")
     as.matrix(as.data.frame(result)[c("estimate", "std.error", "mean_active")])
   }
   expected <- analyse(patients)

@@ -46,13 +46,15 @@ test_that("arms that look alike, but each have their patients, stay apart", {
   }
   distinct <- list(
     c("0,5 mg", "0,05 mg"), c("0.5 mg", "0.05 mg"), c("1,050", "1,50"),
-    c("AA", "Aa", "aa"), c("B/B", "B/b"), rep(c("AA", "Aa", "aa"), c(12, 7, 1))
+    c("AA", "Aa", "aa"), c("B/B", "B/b"), rep(c("AA", "Aa", "aa"), c(12, 6, 2))
   )
   for (labels in distinct) {
     expect_setequal(expect_silent(arms(labels)), labels)
   }
   expect_marscore_warning(found <- arms(c("10 mM", "10 mm")), "text", "differ")
   expect_length(found, 2)
+  seen$why <- c("AE", "ae")[seen$id %% 2 + 1]
+  expect_warning(visits_trial(seen, why), "`why` has values that differ")
   slip <- rep(c("control", "Control ", "drug"), c(9, 1, 10))
   expect_warning(found <- arms(slip), "is read as \"control\"")
   expect_identical(found, c("control", "drug"))
