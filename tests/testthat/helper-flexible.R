@@ -3,7 +3,8 @@
 
 # `x` is the propensity design, with any other columns that depend on its
 # `variables` (a data frame) alone. `m` is the rarer count of outcomes.
-reference_basis <- function(x, variables, m, interactions, products = TRUE,
+reference_basis <- function(x, variables, m, interactions = list(),
+                            products = TRUE,
                             df = min(8, max(2, round(m^(1 / 3))))) {
   pieces <- list()
   for (v in variables) {

@@ -55,7 +55,7 @@ test_that("no reference level, contrast or order of terms matters", {
   numbers <- function(patients, formula) {
     result <- effect(
       patients, formula, assume = c("MAR", "CR", "CIR"),
-      variance = "frequentist"
+      reference = "active", variance = "frequentist"
     )
     unlist(result[c("estimate", "std.error", "mean_active")])
   }
