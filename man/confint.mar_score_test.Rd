@@ -33,8 +33,8 @@ A numeric matrix of class \code{mar_confint}, with the columns \code{lower} and
 \code{upper}, and a row for each piece of the set, from left to right. An empty
 set has no rows. The attribute \code{searched} is the range of the search. After
 a flexible test, the attribute \code{estimate} is the estimate, or \code{NA} if the
-statistic is nowhere zero. The print and \code{tidy()} carry those of the test's
-cautions that bear on the set.
+statistic is nowhere zero. The print and \code{tidy()} carry the cautions that
+bear on the set.
 
 \code{tidy()} has a row for each piece, with \code{term}, \code{conf.low}, \code{conf.high},
 \code{conf.level}, \code{searched.low}, \code{searched.high}, \code{caution} and, after a
@@ -52,7 +52,9 @@ gives its coverage.
 After a \strong{flexible test}, each trial \eqn{\gamma}{gamma} weights the
 recorded rows by \eqn{\exp(-\gamma y)}{exp(-gamma y)}, and the test is
 repeated. The set holds 0 just when the two-sided test does not reject. The
-estimate is the \eqn{\gamma}{gamma} at which the statistic is zero.
+estimate is the \eqn{\gamma}{gamma} at which the statistic is zero. Under a
+strong dependence the weights are uneven and the set is too short, so it then
+has the caution \code{strong} of \link{mar_cautions}.
 
 After \strong{S1 or S2}, both models are fitted again with the inverse-probability
 weights of each trial \eqn{\gamma}{gamma}, and both must be right. The

@@ -42,6 +42,11 @@ the curves and products of the flexible test. A MAR mechanism of a shape
 that was lost can make it reject. Merge levels, or drop minor variables.}
 \item{\code{small}}{Fewer than 10 outcomes are missing or recorded, or there are
 fewer than 20 clusters. The p-value is rough.}
+\item{\code{strong}}{This is on a flexible test's estimate of
+\eqn{\gamma}{gamma} and its confidence set, and not on the p-value. At
+the estimate, the weighted recorded rows are worth under half their
+number. The set then misses more often than its level says, mostly by
+lying too near 0. Let a sensitivity analysis go beyond it.}
 \item{\code{change}}{A dropout test rejects, but not with the earlier outcomes
 in the propensity model too. Dropout that follows a recorded change is
 MAR, and does just that. So may a real dependence, as the second test has
@@ -60,6 +65,13 @@ outcomes, or there are fewer than 20 clusters. Intervals are rough.}
 ones, and the interval is too short.}
 \item{The imputed values ignore a term}{The imputation model lacks a term
 of the analysis, which biases its coefficient. Add it to \code{formula}.}
+\item{Fewer than five events}{An arm of a binary trial has under five of
+one outcome at the analysed visit. Intervals are rough, and a shift
+multiplies odds that are hardly known.}
+\item{The model is separated}{It predicts some outcomes with certainty, as
+in a group with no event. The coefficients that do so are infinite, so
+their estimates and intervals show only where the fit stopped. No finite
+shift moves those rows. Merge levels, or use fewer terms.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add

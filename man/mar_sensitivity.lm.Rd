@@ -59,9 +59,9 @@ are those of your own \code{summary()}.
 }
 \details{
 This is a pattern-mixture model, fitted by the mean score method of White,
-Carpenter and Horton (2018). Every row gets the mean that your fit predicts,
-shifted by \code{delta} if its outcome is missing, and your model is fitted again
-to those means. No random numbers are drawn, and no test is needed.
+Carpenter and Horton (2018). Each missing outcome gets the mean that your fit
+predicts, shifted by \code{delta}, and your model is fitted again to all rows. No
+random numbers are drawn, and no test is needed.
 
 \code{delta} is on the scale of the model's link: in the outcome's units for a
 linear model, after any transformation, and a log odds ratio for a logistic
@@ -73,12 +73,13 @@ treatment effect, so use \code{by} to let the arms differ.
 \section{Standard errors}{
 
 They add to the uncertainty of your fit that of which rows are missing. For
-clustered data give \code{cluster}, so that both parts allow for it. The intervals
-and p-values are from the distribution that \code{summary()} uses, or
-\code{lmtest::coeftest()} if \code{vcov} is given. With \code{cluster} alone, the variance
-is that of \code{sandwich::vcovCL()}, and the distribution is t on one less than
-the number of clusters. A survey design's finite-population correction
-applies to the first part only. \code{vignette("method")} gives the coverage.
+clustered data give \code{cluster}, so that both parts and their covariance allow
+for it. The intervals and p-values are from the distribution that \code{summary()}
+uses, or \code{lmtest::coeftest()} if \code{vcov} is given. With \code{cluster} alone, the
+variance is that of \code{sandwich::vcovCL()}, and the distribution is t on one
+less than the number of clusters. A survey design's finite-population
+correction applies to the first part only, and auxiliaries do not use up its
+degrees of freedom. \code{vignette("method")} gives the coverage.
 
 With a survey design or a large model, most points of a grid are interpolated
 between fits, to about a ten-thousandth of a standard error or better.

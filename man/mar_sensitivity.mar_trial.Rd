@@ -28,7 +28,8 @@ vector, such as \code{c("adverse event" = "JR")}, gives each of the trial's
 is known, are then MAR.}
 
 \item{reference}{The label of the arm that the others are compared with, and
-that JR, CR and CIR refer to. \code{NULL} is the first.}
+that JR, CR and CIR refer to. \code{NULL} is the first, with a warning under
+those assumptions if the arm is text, whose order is the alphabet's.}
 
 \item{visit}{The label of the visit to analyse. \code{NULL} is the last.}
 
@@ -43,7 +44,8 @@ A data frame of class \code{mar_sensitivity}, as described in
 \code{\link[=mar_sensitivity]{mar_sensitivity()}}, with the columns \code{assume} and \verb{mean_<arm>}. An arm's
 adjusted mean is the average prediction had all patients been in that arm.
 Each \code{estimate} is a difference of those means, which is the arm's
-coefficient unless the arm is in an interaction.
+coefficient unless the arm is in an interaction. Its standard error then
+allows for the sampling of the patients over whom it is averaged.
 }
 \description{
 Estimates the adjusted difference between arms at one visit, if the patients
@@ -98,8 +100,11 @@ of the earlier ones. A gap takes the value before it, and later visits play
 no part. \eqn{\delta}{delta} is added to the log odds of every missing value,
 so \code{-Inf} counts them as 0 and \code{Inf} as 1. \code{assume} is \code{"MAR"} or \code{"CR"}. The
 estimates are log odds ratios, and the means are standardised risks (with one
-arm, a log odds and its \code{mean}). Beyond 500 patients the jackknife takes one
-Newton step in place of each refit. Counts are not supported.
+arm, a log odds and its \code{mean}). An arm with no recorded event, or nothing
+else, has no finite odds ratio and is refused. With fewer than five it gets a
+caution. Beyond 500 patients, the jackknife refits only without those who
+have over 1\% of the variance, and takes one Newton step for each of the
+others. Counts are not supported.
 }
 
 \section{Small trials and small sites}{

@@ -105,7 +105,9 @@ in the order of the alphabet. Study days, unscheduled visits and a visit
 for those who leave early are named in the same way.
 \item An ID, visit, arm or reason that differs from another only in case, spaces,
 leading zeros or ".0" is joined to it, with a warning. IDs that share a
-visit stay apart.
+visit stay apart. So do arms and reasons that each have their share of the
+patients, which is a fifth as many as the commonest spelling, and genotypes
+such as "AA" and "Aa".
 \item A baseline may come as a row, with the value of a term or a constant. It is
 then the history of the next visit, and no outcome of a sensitivity
 analysis. Patients who have only that row stay in the trial.
