@@ -171,7 +171,8 @@ reference_surface <- function(variables, most) {
     u <- (rank(v) - 0.5) / length(v) - 0.5
     cbind(s, u, u^2, u^3, s^2)[, seq_len(most), drop = FALSE]
   })
-  Reduce(function(a, b) do.call(cbind, lapply(asplit(a, 2), function(x) {
-    c(x) * b
-  })), shapes)
+  products <- function(a, b) {
+    do.call(cbind, lapply(asplit(a, 2), function(x) c(x) * b))
+  }
+  Reduce(products, shapes)
 }

@@ -112,7 +112,7 @@ test_that("thin sites cost no effect, whichever is the reference", {
 })
 
 by_counts <- function(...) {
-  mar_trial(cbind(y1, y2) ~ 1, few_events(...), arm = arm)
+  mar_trial(cbind(y1, y2) ~ 1, few_events(...), arm = ~arm)
 }
 
 test_that("an arm with no event, or nothing else, has no odds ratio", {
