@@ -112,3 +112,9 @@ test_that("so do weights, nested factors and a binary outcome", {
     same(method = method, formula = I(y > -1) ~ arm + base + site)
   }
 })
+
+test_that("a slip in an arm that is a plain term is named", {
+  long$arm <- ifelse(long$arm == "a", "control", "drug")
+  long$arm[long$id %in% which(long$arm[1:300] == "control")[1:20]] <- "Control "
+  expect_warning(visits_test(long), "\"Control \"")
+})
