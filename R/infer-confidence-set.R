@@ -115,7 +115,7 @@ accepted_gammas <- function(fit, level, within = NULL) {
   list(
     pieces = matrix(sort(limits), ncol = 2L, byrow = TRUE),
     searched = range(path[, "gamma"]), estimate = estimate,
-    is_strong = is_flexible(fit) && is_strong(test, estimate, limits)
+    is_strong = is_flexible(fit) && is_strong(test, estimate, path, critical)
   )
 }
 
@@ -124,12 +124,13 @@ accepted_gammas <- function(fit, level, within = NULL) {
 #' Most samples then lack the rare rows of greatest weight, so the set is too
 #' short and too near 0.
 #' @param test A `new_gamma_test()`.
-#' @param estimate That of gamma. If it is NA, the nearest of the set's `limits`
-#'   stands for it, unless the set holds 0.
+#' @param estimate That of gamma. If it is NA and 0 is rejected, the gamma of
+#'   the `path` that is least rejected stands for it.
 #' @noRd
-is_strong <- function(test, estimate, limits) {
-  if (is.na(estimate) && sum(limits < 0) %% 2L == 0L) {
-    estimate <- limits[order(abs(limits))][1L]
+is_strong <- function(test, estimate, path, critical) {
+  distance <- abs(path[, "z"])
+  if (is.na(estimate) && any(distance[path[, "gamma"] == 0] > critical)) {
+    estimate <- path[which.min(distance), "gamma"]
   }
   is.finite(estimate) && core_effective_share(test$handle, estimate) < 0.5
 }

@@ -114,8 +114,8 @@ estimate_of_odds <- function(ratios, per) {
     sentence(subject, " was ", shown, " ", per)
   } else if (anyNA(limits)) {
     sentence(
-      "no value of ", subject, " fitted the data, which casts doubt on the ",
-      "exclusion restriction"
+      "no value of ", subject, " that could be tried fitted the data, so the ",
+      "exclusion restriction is in doubt unless the dependence is very strong"
     )
   } else if (all(limits > 1) || all(limits < 1)) {
     shown <- paste(reported_ratios(limits), collapse = " to ")

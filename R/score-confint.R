@@ -30,8 +30,9 @@
 #' * **In pieces.** Far from zero a few rows carry all the weight, and the test
 #'   loses its power. A far piece usually shows that, and is no evidence for the
 #'   values in it.
-#' * **Empty.** No \eqn{\gamma}{gamma} fits the data, which points at a wrong
-#'   model, unless the p-value is borderline. See [mar_cautions].
+#' * **Empty.** No \eqn{\gamma}{gamma} that could be tried fits the data. Unless
+#'   the p-value is borderline, that points at a wrong model (see
+#'   [mar_cautions]), or at a dependence beyond the search.
 #'
 #' @param object A result of [mar_score_test()].
 #' @param parm `"gamma"` or 1, the only parameter.
@@ -90,7 +91,8 @@ print.mar_confint <- function(x, digits = max(3L, getOption("digits") - 3L),
   if (nrow(x) == 0L) {
     write_wrapped(
       "The ", title, " is empty: every value from ", searched_range(x),
-      " is rejected. That points at a wrong model; see ?mar_cautions. ",
+      " is rejected. That points at a wrong model (see ?mar_cautions), or at ",
+      "a dependence beyond that range. ",
       paste(set_notes(x), collapse = " ")
     )
     return(invisible(x))

@@ -73,8 +73,9 @@ rejected. The data cannot rule out even an extreme dependence.
 \item \strong{In pieces.} Far from zero a few rows carry all the weight, and the test
 loses its power. A far piece usually shows that, and is no evidence for the
 values in it.
-\item \strong{Empty.} No \eqn{\gamma}{gamma} fits the data, which points at a wrong
-model, unless the p-value is borderline. See \link{mar_cautions}.
+\item \strong{Empty.} No \eqn{\gamma}{gamma} that could be tried fits the data. Unless
+the p-value is borderline, that points at a wrong model (see
+\link{mar_cautions}), or at a dependence beyond the search.
 }
 }
 

@@ -196,3 +196,14 @@ test_that("a strong dependence puts a caution on the flexible set alone", {
   expect_says(mar_report(strong), "so strong a dependence")
   expect_no_match(tidy(strong)$caution, "too strong")
 })
+
+test_that("a dependence beyond the search is not blamed on the model alone", {
+  withr::local_seed(1)
+  data <- quakes[sample(1000, replace = TRUE), ]
+  data$stations[runif(1000) > plogis(1 - 3 * scale(data$stations))] <- NA
+  test <- mar_score_test(stations ~ depth + mag, data, ~depth, "flexible")
+  set <- confint(test)
+  expect_identical(nrow(set), 0L)
+  expect_says(printed(set), "beyond that range", "too strong")
+  expect_says(mar_report(test), "unless the dependence is very strong")
+})
