@@ -11,9 +11,18 @@ dir.create(workspace, recursive = TRUE, showWarnings = FALSE)
 version <- read.dcf("DESCRIPTION", "Version")
 tarball <- sprintf("marscore_%s.tar.gz", version)
 setwd(workspace)
-# The remote checks read files of CRAN's that a mirror of its packages may lack.
+Sys.setenv(NOT_CRAN = "true", LANGUAGE = "en")
+# These ask servers for what a mirror of CRAN's packages may lack.
 Sys.setenv(
-  NOT_CRAN = "true", LANGUAGE = "en", "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false"
+  "_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false"
+)
+# The flags with which R itself was built, such as conda's -march, are not ours.
+known_flags <- c(
+  Sys.getenv("_R_CHECK_COMPILATION_FLAGS_KNOWN_"),
+  r_cmd("config", "--no-user-files", "CXX17FLAGS", output = TRUE)
+)
+Sys.setenv(
+  "_R_CHECK_COMPILATION_FLAGS_KNOWN_" = paste(known_flags, collapse = " ")
 )
 
 announce("R CMD build")

@@ -1,12 +1,11 @@
 # Reads what R CMD check left in its directory, and decides whether it passed.
 
 # For each check, the lines that a note may hold. They come of being a new
-# submission, of having no network or no pandoc, or of debug symbols.
+# submission, of having no pandoc, or of debug symbols.
 excused_lines <- list(
   "CRAN incoming feasibility" = c("Maintainer: .*", "New submission"),
   "top-level files" =
     "Files .README.md. or .NEWS.md. cannot be checked without .pandoc. being.*",
-  "for future file timestamps" = "unable to verify current time",
   "installed package size" = c(
     "installed size is +[0-9.]+Mb",
     "sub-directories of 1Mb or more:",
