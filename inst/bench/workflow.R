@@ -40,9 +40,15 @@ time_flexible <- function(n, with_glm = TRUE) {
     basis <- spline_basis(x[, -1], sum(!data$recorded))
     runs$glm.fit <- function() glm.fit(basis, data$d, family = binomial())
   }
-  # Smaller vectors reuse freed memory, which the account would miss.
-  megabytes <- if (n >= 5e6) round(peak_bytes(runs$rough) / 2^20) else NA
-  ms <- race(runs, rounds = if (n < 1e6) 7 else 3)
+  # Smaller vectors reuse freed memory, which the account would miss. At that
+  # size a run is long, and is made once.
+  megabytes <- NA
+  if (n >= 5e6) {
+    ms <- signif(1000 * vapply(runs, seconds, 0), 3)
+    megabytes <- round(peak_bytes(runs$rough) / 2^20)
+  } else {
+    ms <- race(runs, rounds = if (n < 1e6) 7 else 3)
+  }
   timings("flexible", n, 4, ms, megabytes)
 }
 
