@@ -101,37 +101,60 @@ unscaled_covariance <- function(fit) {
   chol2inv(fit$qr$qr, fit$rank)
 }
 
-#' Whether each row's mean is on its way to an end of the outcome's range
+#' What is on its way to infinity in a fit
 #'
 #' A separated fit stops short of infinite coefficients. One more scoring step
 #' would then take some recorded rows much of the way to their outcomes, where
 #' at a maximum it moves nothing.
 #' @param model An `imputation_model()`, of the `fit_analysis()` `analysis`.
+#' @return A list of logicals for the `rows` and the `columns` of its design.
 #' @noRd
-separated_rows <- function(model, analysis) {
+separation <- function(model, analysis) {
   family <- analysis$family
   ends <- which(family$variance(analysis$y) == 0)
+  none <- list(rows = FALSE, columns = FALSE)
   if (length(ends) == 0L) {
-    return(FALSE)
+    return(none)
   }
-  step <- unscaled_covariance(model$fit) %*%
-    crossprod(model$x, fit_scores(model))
+  step <- drop(
+    unscaled_covariance(model$fit) %*% crossprod(model$x, fit_scores(model))
+  )
   moves <- drop(model$x %*% step)
   eta <- model$eta[ends]
   shares <- moves[ends] * family$mu.eta(eta) /
     (analysis$y[ends] - family$linkinv(eta))
   leading <- ends[which(shares > 0.5)]
   if (length(leading) == 0L) {
-    return(FALSE)
+    return(none)
   }
-  separated <- abs(moves) > min(abs(moves[leading])) / 100
-  warn(
-    "separation", "The model", if (!is.null(model$terms)) " with `auxiliary`",
-    " is separated: it predicts ", enumerate(analysis$facts$name),
-    " with certainty in ", count_of(sum(separated), "row"), ", as it does ",
-    "where a group has no event. Some of its coefficients are infinite, and ",
-    "their estimates and intervals mean nothing. No finite `delta` shifts ",
-    "those rows. Merge levels, or use fewer terms."
+  least <- min(abs(moves[leading])) / 100
+  list(
+    rows = abs(moves) > least,
+    columns = abs(step) * apply(abs(model$x), 2L, max) > least
   )
+}
+
+#' The `rows` of a `separation()`, with a warning if there are any
+#' @noRd
+separated_rows <- function(model, analysis) {
+  separated <- separation(model, analysis)$rows
+  if (any(separated)) {
+    warn(
+      "separation", "The model",
+      if (!is.null(model$terms)) " with `auxiliary`", " is separated: it ",
+      "predicts ", enumerate(analysis$facts$name), " with certainty in ",
+      count_of(sum(separated), "row"), ", as it does where a group has no ",
+      "event. Some of its coefficients are infinite, and their estimates and ",
+      "intervals mean nothing. No finite `delta` shifts those rows. Merge ",
+      "levels, or use fewer terms."
+    )
+  }
   separated
+}
+
+#' The coefficients of the user's own `fit` that are infinite
+#' @noRd
+infinite_terms <- function(fit, analysis) {
+  own <- imputation_model(fit, NULL, analysis, NULL, NULL)
+  names(analysis$coefficients)[separation(own, analysis)$columns]
 }

@@ -115,6 +115,9 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
         read$variables, environment(read$formula)
       ),
       auxiliary = imputation$terms, variance = imputation$variance,
+      infinite = if (any(imputation$separated)) {
+        infinite_terms(object, analysis)
+      },
       clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
     ))
   )), grid, level)

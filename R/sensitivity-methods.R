@@ -166,7 +166,7 @@ nearest_tip <- function(answer, settings) {
   tips <- answer$tips
   tip <- tips[which.min(abs(tips[[settings$parameter]])), ]
   if (nrow(tip) == 0L) {
-    return("none")
+    return(if (is_infinite_term(answer$term, settings)) "undefined" else "none")
   }
   paste0(
     if (is.na(tip$delta)) shift_words(NA, tip$gamma) else rounded(tip$delta),
@@ -196,6 +196,12 @@ tipping_sentences <- function(answer, x) {
     term_words(answer$term, settings),
     if (length(settings$assume) > 1L) paste(" under", answer$assume)
   )
+  if (is_infinite_term(answer$term, settings)) {
+    return(paste0(
+      "A tipping point is undefined for ", subject, ", whose estimate under ",
+      "MAR is infinite: the table shows only where the fit stopped."
+    ))
+  }
   places <- paste0(
     "at ", vapply(seq_len(nrow(tips)), function(i) {
       shift_words(tips$delta[[i]], tips[["gamma"]][i], settings)
@@ -322,7 +328,7 @@ grid_sentence <- function(x, answers, shown) {
   rows <- answers[[1L]]$rows
   from <- conclusion_signs(answers[[1L]]$origin)
   grid <- grid_of(rows, settings$parameter, settings$groups)
-  is_joint <- rowSums(grid != 0) > 1L
+  is_joint <- rowSums(grid != 0) > 1L & !is_infinite_term(rows$term, settings)
   paste0(
     "tidy() gives all ", count_of(nrow(x), "row"),
     if (length(answers) == 1L && length(from) == 1L && any(is_joint)) {

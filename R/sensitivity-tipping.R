@@ -14,6 +14,12 @@ conclusion_words <- function(signs) {
   c("negative", "inconclusive", "positive")[signs + 2L]
 }
 
+#' Whether each of some `terms` has no finite estimate, and so no conclusion
+#' @noRd
+is_infinite_term <- function(terms, settings) {
+  terms %in% settings[["infinite"]]
+}
+
 #' The values at which to look for a change of conclusion
 #' @param grid The user's grid, whose values are among them, or `NULL`.
 #' @return A list with those of each group.
@@ -66,6 +72,7 @@ search_tipping <- function(rows_at, ladder, settings) {
   }, rep(seq_len(count), each = 2L), c(-1, 1))
 
   signs <- matrix(conclusion_signs(rows), size)
+  signs[is_infinite_term(origin$term, settings), ] <- 0L
   tips <- join_rows(lapply(paths, first_changes, signs))
   tips$moving <- moving[tips$outer]
   tips <- take(tips, order(tips$moving, tips$answer))
@@ -182,7 +189,8 @@ describe_search <- function(path, origin, moving, settings) {
   # A shift that leaves an estimate alone may still widen its interval.
   change <- abs(path$estimate - origin$estimate) +
     abs(path$std.error - origin$std.error)
-  moved <- change > 1e-7 * path$std.error
+  moved <- change > 1e-7 * path$std.error &
+    !is_infinite_term(path$term, settings)
   list(
     gamma = ends("gamma"), delta = ends("delta"),
     moves = unique(path$term[moved])

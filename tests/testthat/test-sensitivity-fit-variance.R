@@ -42,6 +42,41 @@ test_that("a separated fit is named, and its epsilon sets no tipping point", {
   }
 })
 
+test_that("an infinite coefficient has no conclusion that could tip", {
+  fit <- glm(y2 ~ arm, binomial, few_events(80, 0, 30))
+  found <- suppressWarnings(mar_sensitivity(fit, by = ~arm))
+  expect_identical(nrow(attr(found, "tipping")), 0L)
+  expect_says(printed(found), "A tipping point is undefined")
+  words <- c(capture.output(print(found)), format(mar_report(found)))
+  expect_no_match(paste(words, collapse = " "), "inconclusive|conclusion held")
+})
+
+test_that("the finite coefficients of a separated fit keep their tips", {
+  study$sick <- study$y > 0 & study$site != "west"
+  study$sick[is.na(study$y)] <- NA
+  analyse <- function(rows) {
+    mar_sensitivity(glm(sick ~ site + arm, binomial, rows), by = ~arm)
+  }
+  # An infinite shift moves the separated rows too.
+  tips_of_arm <- function(found) {
+    with(attr(found, "tipping"), delta[term == "armdrug" & is.finite(delta)])
+  }
+  expect_warning(found <- analyse(study), "is separated")
+  expect_identical(attr(found, "settings")$infinite, "sitewest")
+  expect_false("sitewest" %in% attr(found, "tipping")$term)
+  without <- analyse(droplevels(subset(study, site != "west")))
+  expect_gt(length(tips_of_arm(without)), 0L)
+  expect_near(tips_of_arm(found), tips_of_arm(without), 1e-4)
+})
+
+test_that("an auxiliary that separates leaves the fit's coefficients finite", {
+  study$marker <- ifelse(is.na(study$y), study$age, study$y) < -1
+  fit <- glm(y > 1 ~ base, binomial, study)
+  found <- suppressWarnings(mar_sensitivity(fit, 0, auxiliary = ~marker))
+  expect_match(found$caution, "separated")
+  expect_length(attr(found, "settings")$infinite, 0L)
+})
+
 test_that("a rare outcome, or a steep slope, is not taken for separation", {
   rare <- glm(y2 ~ arm, binomial, few_events(900, 1, 30))
   steep <- suppressWarnings(glm(y + 8 * age > 0 ~ age, binomial, study))
