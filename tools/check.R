@@ -29,7 +29,7 @@ announce("R CMD build")
 if (r_cmd("build", checkout) != 0) give_up("R CMD build failed.")
 
 flags <- "--as-cran"
-omissions <- "URLs and CRAN's own records, which need the network"
+omissions <- "URLs, CRAN's own records and the clock, which need the network"
 if (!has_program("pdflatex")) {
   flags <- c(flags, "--no-manual")
   omissions <- c(omissions, "the PDF and HTML manuals, as there is no LaTeX")
