@@ -74,6 +74,7 @@ judge_dropout <- function(model, fit, earlier) {
   figures <- utils::modifyList(fit$figures, list(
     z = unname(test$statistic), flexible_z = unname(flexible$statistic),
     reduced = isTRUE(flexible$fit$figures$reduced),
+    pattern_share = c(flexible$fit$figures$pattern_share, NA)[[1L]],
     local_shift = strong * fit$information / sqrt(fit$variance),
     shift_below = NA, spread_below = NA, shift_above = NA, spread_above = NA,
     skewness_below = NA, kurtosis_below = NA, skewness_above = NA,

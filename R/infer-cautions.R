@@ -33,6 +33,12 @@
 #'   \item{`reduced`}{There were too few missing or recorded outcomes for all
 #'     the curves and products of the flexible test. A MAR mechanism of a shape
 #'     that was lost can make it reject. Merge levels, or drop minor variables.}
+#'   \item{`pattern`}{The test rejects, but rows with similar values of the
+#'     propensity variables share over a tenth of the flexible test's score, and
+#'     more than chance explains. Missingness and the left-out variable then
+#'     follow a pattern that the test could not, such as a threshold on the sum
+#'     of two variables, and that is MAR. Add what you suspect to `propensity`
+#'     as a variable of its own, and test again.}
 #'   \item{`small`}{Fewer than 10 outcomes are missing or recorded, or there are
 #'     fewer than 20 clusters. The p-value is rough.}
 #'   \item{`strong`}{This is on a flexible test's estimate of
@@ -61,8 +67,9 @@
 #'     multiplies odds that are hardly known.}
 #'   \item{The model is separated}{It predicts some outcomes with certainty, as
 #'     in a group with no event. The coefficients that do so are infinite, so
-#'     their estimates and intervals show only where the fit stopped. No finite
-#'     shift moves those rows. Merge levels, or use fewer terms.}
+#'     their estimates and intervals show only where the fit stopped, and they
+#'     have no tipping point. No finite shift moves those rows. Merge levels, or
+#'     use fewer terms.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -132,12 +139,19 @@ caution_table <- rbind(
     "the flexible test's basis was reduced",
     "the data were too few to allow for every curve and interaction"
   ),
+  pattern = new_caution(
+    "the rejection may come from a pattern that the test could not follow",
+    paste(
+      "the rejection may reflect a dependence on the covariates that was too",
+      "intricate for the test to follow, which is MAR"
+    )
+  ),
   small = new_caution(
     "too few outcomes or clusters for an accurate p-value",
     "with so few outcomes or clusters, the p-value is only approximate"
   ),
   strong = new_caution(
-    "the dependence is too strong for an accurate interval for gamma",
+    "the dependence may be too strong for an accurate interval for gamma",
     paste(
       "with so strong a dependence, the confidence interval for it may be too",
       "short and too near no dependence"

@@ -37,18 +37,19 @@ judge <- function(figures, model, n, n_missing) {
     disagreement = p_agreement < 0.05, unconfirmed = rejects & !confirmed,
     unchecked = rejects & !shape & is.na(p_flexible),
     reduced = (rejects | !parametric) & figures$reduced == 1,
-    small = is_small_sample(n, n_missing) | has_few_clusters(model$sampling)
+    small = is_small_sample(n, n_missing) | has_few_clusters(model$sampling),
+    pattern = rejects & confirmed & figures$pattern_share > 0.1
   )
   cautions[is.na(cautions) | is.na(figures$z)] <- FALSE
-  # A screen has thousands of tests but few patterns, so each is worded once.
-  pattern <- drop(cautions %*% 2^seq_len(ncol(cautions))) + rejects %in% TRUE
-  words <- vapply(which(!duplicated(pattern)), function(i) {
+  # A screen has thousands of tests but few sets, so each is worded once.
+  set <- drop(cautions %*% 2^seq_len(ncol(cautions))) + rejects %in% TRUE
+  words <- vapply(which(!duplicated(set)), function(i) {
     caution_text(test_cautions(cautions[i, ], rejects[[i]]))
   }, "")
   c(figures, list(
     p_agreement = p_agreement, cautions = cautions,
     p_flexible = replace(p_flexible, is.na(p_flexible), NA),
-    caution = words[match(pattern, unique(pattern))]
+    caution = words[match(set, unique(set))]
   ))
 }
 

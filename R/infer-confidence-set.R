@@ -216,7 +216,7 @@ nearest_zero <- function(statistic, path, slack) {
 with_set_cautions <- function(set, fit, z) {
   raised <- judge_fit(fit, z, without_power)$cautions[1L, ]
   # A weak test shows in the width of the set.
-  relevant <- c("shape", "disagreement", "reduced", "small")
+  relevant <- c("shape", "disagreement", "reduced", "small", "pattern")
   own <- attr(set, "cautions")
   structure(set, cautions = c(relevant[raised[relevant]], own))
 }

@@ -40,6 +40,12 @@ directly, or for S1 and S2 the mean may be wrong. Move the suspect into
 \item{\code{reduced}}{There were too few missing or recorded outcomes for all
 the curves and products of the flexible test. A MAR mechanism of a shape
 that was lost can make it reject. Merge levels, or drop minor variables.}
+\item{\code{pattern}}{The test rejects, but rows with similar values of the
+propensity variables share over a tenth of the flexible test's score, and
+more than chance explains. Missingness and the left-out variable then
+follow a pattern that the test could not, such as a threshold on the sum
+of two variables, and that is MAR. Add what you suspect to \code{propensity}
+as a variable of its own, and test again.}
 \item{\code{small}}{Fewer than 10 outcomes are missing or recorded, or there are
 fewer than 20 clusters. The p-value is rough.}
 \item{\code{strong}}{This is on a flexible test's estimate of
@@ -70,8 +76,9 @@ one outcome at the analysed visit. Intervals are rough, and a shift
 multiplies odds that are hardly known.}
 \item{The model is separated}{It predicts some outcomes with certainty, as
 in a group with no event. The coefficients that do so are infinite, so
-their estimates and intervals show only where the fit stopped. No finite
-shift moves those rows. Merge levels, or use fewer terms.}
+their estimates and intervals show only where the fit stopped, and they
+have no tipping point. No finite shift moves those rows. Merge levels, or
+use fewer terms.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add

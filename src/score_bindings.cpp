@@ -89,7 +89,8 @@ Rcpp::List pack(const marscore::DiagnosedVisits& test) {
           Named("agreement") = figures.agreement.statistic,
           Named("agreement_df") = static_cast<double>(figures.agreement.df),
           Named("rao_scott") = figures.agreement.is_rao_scott ? 1.0 : 0.0,
-          Named("reduced") = figures.reduced));
+          Named("reduced") = figures.reduced,
+          Named("pattern_share") = figures.pattern_share));
 }
 
 marscore::DiagnosisRequest as_request(SEXP request) {

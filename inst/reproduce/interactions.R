@@ -26,9 +26,14 @@ patterns <- alist(
   "the product uvw" = 0.8 * u * v * w,
   "u times a parabola in v" = 0.7 * u * (v^2 - 1),
   "a chessboard of 16 squares" = stripes(u, 4) * stripes(v, 4),
-  "a step along both diagonals" = sign(abs(u) - abs(v))
+  "a step along both diagonals" = sign(abs(u) - abs(v)),
+  "the sign of u + v" = sign(u + v),
+  "a ring around the origin" = sign(0.4 - abs(sqrt(u^2 + v^2) - 1.2)),
+  "a wave in u + v" = 1.5 * sin(2 * (u + v))
 )
 
+# Whether the test rejects, and whether it does so without the caution
+# `pattern`.
 rejects <- function(pattern, n) {
   binary <- function() rbinom(n, 1, 0.5)
   study <- data.frame(
@@ -40,7 +45,12 @@ rejects <- function(pattern, n) {
   study$z <- 0.7 * log_odds + rnorm(n)
   study$y <- study$z + log_odds + rnorm(n)
   study$y[runif(n) > plogis(0.8 + log_odds)] <- NA
-  mar_score_test(y ~ ., study, ~ . - z, "flexible")$p.value < 0.05
+  test <- mar_score_test(y ~ ., study, ~ . - z, "flexible")
+  rejected <- test$p.value < 0.05
+  c(
+    flexible = rejected,
+    unnoticed = rejected && !summary(test)$cautions[["pattern"]]
+  )
 }
 
 given <- as.integer(commandArgs(trailingOnly = TRUE))
@@ -48,13 +58,14 @@ result <- expand.grid(
   n = c(600L, 2000L, 20000L), pattern = names(patterns),
   replicates = c(given, 400L)[[1]], stringsAsFactors = FALSE
 )
-result$flexible <- vapply(seq_len(nrow(result)), function(i) {
+rates <- vapply(seq_len(nrow(result)), function(i) {
   set.seed(7000 + i)
   cell <- result[i, ]
-  mean(replicate(cell$replicates, rejects(patterns[[cell$pattern]], cell$n)))
-}, 0)
+  pattern <- patterns[[cell$pattern]]
+  rowMeans(replicate(cell$replicates, rejects(pattern, cell$n)))
+}, numeric(2))
 write.csv(
-  result,
+  cbind(result, t(rates)),
   if (length(given) == 0) "inst/reproduce/results/interactions.csv" else "",
   row.names = FALSE
 )

@@ -71,13 +71,16 @@ size <- function(replicates = 1000) {
   }, replicates, seed = 1000)
 }
 
+# `pattern` is how often the flexible test rejects with that caution.
 power <- function(replicates = 500) {
   grid <- every_mechanism(n = 1000, gamma = 0.5)
   rates(grid, function(study, population, cell) {
+    test <- test_study(study, population, "flexible")
     c(
-      flexible = rejects(test_study(study, population, "flexible")),
+      flexible = rejects(test),
       S2 = rejects(test_study(study, population, "S2")),
-      default = rejects(test_study(study, population, "S2", left_out = FALSE))
+      default = rejects(test_study(study, population, "S2", left_out = FALSE)),
+      pattern = rejects(test) && grepl("pattern", tidy(test)$caution)
     )
   }, replicates, seed = 2000)
 }

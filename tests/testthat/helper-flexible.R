@@ -63,6 +63,35 @@ reference_flexible <- function(y, mu, x, variables, own = NULL, link = "logit",
   )
 }
 
+# The largest bias of each sign that the rows of a cell share, from every pair
+# of rows. `test` is the `reference_flexible()` of `variables`.
+reference_pattern <- function(test, variables, cluster = seq_along(test$r),
+                              level = 0.05) {
+  n <- length(test$r)
+  sets <- unlist(lapply(seq_len(min(3, length(variables))), function(size) {
+    utils::combn(names(variables), size, simplify = FALSE)
+  }), recursive = FALSE)
+  own <- test$root * test$psi / test$r
+  other <- test$root * test$r
+  bias_in <- function(set, wanted) {
+    values <- lengths(lapply(variables[set], unique))
+    smooth <- vapply(variables[set], is.numeric, NA) & values > 2
+    bins <- (wanted / prod(values[!smooth]))^(1 / max(sum(smooth), 1))
+    cells <- variables[set]
+    cells[smooth] <- lapply(cells[smooth], function(v) {
+      floor((rank(v) - 0.5) / n * max(2, round(bins)))
+    })
+    terms <- vapply(split(seq_len(n), cells, drop = TRUE), function(i) {
+      apart <- outer(cluster[i], cluster[i], `!=`)
+      sum(outer(own[i], other[i]) * apart) / sum(test$root[i]^2)
+    }, 0)
+    bar <- stats::qnorm(1 - level / (2 * length(sets)))
+    sum(terms) * (abs(sum(terms)) > bar * sqrt(sum(terms^2)))
+  }
+  fine <- min(n / 4, 32768)
+  range(0, vapply(sets, bias_in, 0, fine), vapply(sets, bias_in, 0, fine / 8))
+}
+
 # A study whose missingness jumps with `age`, `dose` and `site`, and in which
 # the left-out `base` has a curved mean. `gamma` is for a unit of y.
 simulate_rough <- function(n, gamma = 0, seed = 1) {

@@ -33,6 +33,39 @@ test_that("S1 and S2 are checked by the flexible test of each visit", {
   expect_identical(glance(same)$p.flexible, NA_real_)
 })
 
+test_that("the visits' missed patterns add up, and raise the caution", {
+  withr::local_seed(1)
+  patients <- data.frame(
+    id = 1:5000, u = rnorm(5000), v = rnorm(5000), k = runif(5000, 0.5, 3),
+    ward = sample(200, 5000, TRUE)
+  )
+  odds <- with(patients, sign(abs(u) - abs(v)))
+  patients$base <- odds + rnorm(5000)
+  y <- sapply(1:3, function(t) t * (patients$base + rnorm(5000)))
+  y[runif(5000) > plogis(1.5 + odds), 2:3] <- NA
+  y[runif(5000) > plogis(1.5 + odds), 3] <- NA
+  trial <- data.frame(patients, y = c(y), week = rep(1:3, each = 5000))
+  test <- visits_test(
+    trial, ~ u + v, formula = y ~ u + v + base, weights = ~k, cluster = ~ward
+  )
+  each <- vapply(reference_risk(trial), function(rows) {
+    z <- varying_columns(~ u + v + base + last + earlier, rows)
+    plain <- reference_flexible(
+      rows$y, linear_mean(rows$y, z, rows$k), z[, 1:3], rows[c("u", "v")],
+      k = rows$k
+    )
+    bias <- reference_pattern(plain, rows[c("u", "v")], rows$ward, 0.05 / 2)
+    c(bias[[2]], sum(plain$psi))
+  }, c(0, 0))
+  expect_true(all(each > 0))
+  expect_near(
+    dropout_score(test$model)$figures$pattern_share,
+    sum(each[1, ]) / sum(each[2, ]), 1e-6
+  )
+  expect_match(tidy(test)$caution, "could not follow")
+  expect_match(tidy(update(test, method = "S2"))$caution, "could not follow")
+})
+
 test_that("a test is weak in a small trial, and not in a large one", {
   is_weak_in <- function(trial) summary(visits_test(trial))$cautions[["weak"]]
   expect_true(is_weak_in(depression_visits()))

@@ -70,6 +70,78 @@ test_that("a rejection that the flexible test does not confirm is cautioned", {
   expect_match(tidy(square)$caution, "no variable is left out")
 })
 
+diagonal <- quote(sign(abs(u) - abs(v)))
+pattern_share <- function(test) {
+  judge_fit(refit(test, flexible = TRUE), test$statistic)$pattern_share
+}
+
+test_that("a missed pattern's share of the score is that of the plain pairs", {
+  withr::local_seed(1)
+  rows <- simulate_joint(quote(sign(u + v - w) * (a + (level == "p"))), 6000)
+  variables <- rows[setdiff(names(rows), c("base", "y"))]
+  rows$k <- runif(6000, 0.5, 2)
+  # Neighbours share a ward, so that many pairs of a cell are left out.
+  rows$ward <- paste(round(4 * rows$u), round(4 * rows$v), 1:3)
+  for (is_sampled in c(FALSE, TRUE)) {
+    test <- mar_score_test(
+      y ~ u + v + base, rows, ~ u + v + w + a + level, "flexible",
+      weights = if (is_sampled) ~k, cluster = if (is_sampled) ~ward
+    )
+    k <- if (is_sampled) rows$k else rep(1, 6000)
+    plain <- reference_flexible(
+      rows$y, linear_mean(rows$y, cbind(1, rows$u, rows$v, rows$base), k),
+      model.matrix(~., variables), variables, k = k
+    )
+    bias <- reference_pattern(
+      plain, variables, if (is_sampled) rows$ward else 1:6000
+    )
+    expect_gt(bias[[2]], 0)
+    expect_near(pattern_share(test), bias[[2]] / sum(plain$psi), 1e-6)
+  }
+})
+
+test_that("the largest grids find the same share as the plain pairs", {
+  withr::local_seed(2)
+  rows <- simulate_joint(diagonal, 140000)
+  test <- mar_score_test(y ~ ., rows, ~ u + v, "flexible")
+  x <- model.matrix(~ u + v, rows)
+  plain <- reference_flexible(
+    rows$y, linear_mean(rows$y, cbind(x, rows$base)), x, rows[c("u", "v")]
+  )
+  bias <- reference_pattern(plain, rows[c("u", "v")])[[2]]
+  expect_near(pattern_share(test), bias / sum(plain$psi), 1e-6)
+})
+
+test_that("a rejection that a missed pattern explains is cautioned", {
+  withr::local_seed(3)
+  tests <- replicate(10, simplify = FALSE, {
+    mar_score_test(y ~ ., simulate_joint(diagonal, 5000), ~ u + v, "flexible")
+  })
+  false_alarms <- Filter(function(test) test$p.value < 0.05, tests)
+  cautioned <- Filter(function(test) {
+    summary(test)$cautions[["pattern"]]
+  }, false_alarms)
+  expect_gt(length(cautioned), 0.75 * length(false_alarms))
+  test <- cautioned[[1]]
+  expect_match(c(printed(test), tidy(test)$caution), "could not follow")
+  expect_says(mar_report(test), "too intricate for the test to follow")
+  expect_true("pattern" %in% attr(confint(test), "cautions"))
+  expect_true(summary(update(test, method = "S2"))$cautions[["pattern"]])
+  screen <- mar_screen(y ~ u + v + base, model.frame(test), ~ u + v, "flexible")
+  expect_identical(screen$caution, tidy(test)$caution)
+})
+
+test_that("a true dependence on the outcome is seldom put down to a pattern", {
+  raised <- vapply(1:40, function(seed) {
+    test <- mar_score_test(
+      y ~ x + u + v, study(seed, gamma = 0.5), ~ x + v, "flexible"
+    )
+    c(test$p.value < 0.05, summary(test)$cautions[["pattern"]])
+  }, c(NA, NA))
+  expect_true(all(raised[1, ]))
+  expect_lte(sum(raised[2, ]), 4L)
+})
+
 test_that("the default call warns when it rejects, and only then", {
   curved <- study(1, curve = 0.5)
   expect_marscore_warning(

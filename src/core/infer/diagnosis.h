@@ -9,6 +9,7 @@
 #include "../test/null_fit.h"
 #include "agreement.h"
 #include "deletion.h"
+#include "missed_pattern.h"
 
 namespace marscore {
 
@@ -60,9 +61,10 @@ struct Diagnosis {
   StatisticLaw above;
   double misfit_shift = kNaN;  // the shift that is there even at gamma = 0
   double flexible_z = kNaN;
-  double reduced = kNaN;  // whether the flexible basis was reduced
+  double reduced = kNaN;        // whether the flexible basis was reduced
+  double pattern_share = kNaN;  // of the flexible score (missed_pattern.h)
 
-  std::array<Named<double>, 17> figures() const {
+  std::array<Named<double>, 18> figures() const {
     return {{{"propensity_share", propensity_share},
              {"has_excluded", has_excluded},
              {"agreement", agreement.statistic},
@@ -79,7 +81,8 @@ struct Diagnosis {
              {"kurtosis_above", above.kurtosis},
              {"misfit_shift", misfit_shift},
              {"flexible_z", flexible_z},
-             {"reduced", reduced}}};
+             {"reduced", reduced},
+             {"pattern_share", pattern_share}}};
   }
 };
 
@@ -89,6 +92,11 @@ inline void check_flexibly(const NullFit& fit, Diagnosis& found) {
     if (!(tally.variance > 0)) return;
     found.flexible_z = tally.score / std::sqrt(tally.variance);
     found.reduced = fit.flexible().plan.reduced ? 1 : 0;
+    // A bias matters to a rejection, and no smaller z rejects at the 5% level.
+    if (std::abs(found.flexible_z) < 1.64) return;
+    found.pattern_share = PatternSearch(fit, fit.study.cluster)
+                              .bias(kPatternLevel)
+                              .share_of(tally.score);
   } catch (const Failure&) {
     // There is no flexible test, which the NaN says.
     return;

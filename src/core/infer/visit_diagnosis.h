@@ -11,6 +11,7 @@
 #include "../test/stacked.h"
 #include "../test/visits.h"
 #include "agreement.h"
+#include "missed_pattern.h"
 
 namespace marscore {
 
@@ -19,6 +20,7 @@ struct VisitFigures {
   bool has_excluded = true;
   Agreement agreement{0, 0, 0};
   bool reduced = false;
+  double pattern_share = kNaN;
 };
 
 // The directions of the agreement test, for a StackedFit.
@@ -258,18 +260,27 @@ inline DiagnosedVisits test_visits_flexibly(const VisitStudy& trial) {
   VisitFigures figures;
   double missed = 0;
   double missed_if_reduced = 0;
-  PooledScore pooled = pool_flexible_tests(trial, [&](const NullFit& fit) {
+  PatternBias bias;
+  const auto inspect = [&](const NullFit& fit, Visit visit) {
+    const int* cluster = trial.study.cluster;
+    const PatternBias own_bias =
+        PatternSearch(fit, cluster == nullptr ? cluster : cluster + visit.first)
+            .bias(kPatternLevel / static_cast<double>(trial.visits.size()));
+    bias.below += fit.scale * fit.mean_weight * own_bias.below;
+    bias.above += fit.scale * fit.mean_weight * own_bias.above;
     const double own = static_cast<double>(fit.n) - fit.models.profile.recorded;
     missed += own;
     if (fit.flexible().plan.reduced) missed_if_reduced += own;
-    if (trial.study.cluster != nullptr) return;
+    if (cluster != nullptr) return;
     const Agreement agreement = agreement_test(fit);
     if (std::isnan(agreement.statistic)) return;
     figures.agreement.statistic += agreement.statistic;
     figures.agreement.df += agreement.df;
     if (agreement.is_rao_scott) figures.agreement.is_rao_scott = true;
-  });
+  };
+  PooledScore pooled = pool_flexible_tests(trial, inspect);
   figures.reduced = missed_if_reduced > missed / 4;
+  figures.pattern_share = bias.share_of(pooled.scores.sum());
   return {std::move(pooled), figures};
 }
 

@@ -191,7 +191,7 @@ inline bool leaves_visit_idle(Status status) {
 }
 
 // The flexible test of dropout. Only one visit's NullFit is held at a time, and
-// inspect(fit) is called on each that enters the test.
+// inspect(fit, visit) is called on each that enters the test.
 template <typename Inspect>
 PooledScore pool_flexible_tests(const VisitStudy& trial, Inspect inspect) {
   PooledScore pooled(trial);
@@ -201,7 +201,7 @@ PooledScore pool_flexible_tests(const VisitStudy& trial, Inspect inspect) {
     try {
       const NullFit fit(study_at(visit, trial), NullRows::in(storage, visit.n));
       add_visit(fit, trial, t, pooled);
-      inspect(fit);
+      inspect(fit, visit);
     } catch (Failure& failure) {
       failure.column = t;
       if (!leaves_visit_idle(failure.status)) throw;
