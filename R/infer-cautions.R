@@ -38,7 +38,8 @@
 #'     more than chance explains. Missingness and the left-out variable then
 #'     follow a pattern that the test could not, such as a threshold on the sum
 #'     of two variables, and that is MAR. Add what you suspect to `propensity`
-#'     as a variable of its own, and test again.}
+#'     as a variable of its own, and test again. Repeated rows of one subject
+#'     can raise it too: give `cluster`.}
 #'   \item{`small`}{Fewer than 10 outcomes are missing or recorded, or there are
 #'     fewer than 20 clusters. The p-value is rough.}
 #'   \item{`strong`}{This is on a flexible test's estimate of

@@ -132,8 +132,10 @@ joint_mechanisms <- lapply(
 
 # A function of n that draws a study with 30% missing in the population. `gamma`
 # is per standard deviation of the outcome. A `weighted` study draws rows with
-# chances that vary ninefold with the left-out variable.
-study_drawer <- function(population, mechanism, gamma, weighted) {
+# chances that vary ninefold with the left-out variable. Without `replace`, it
+# has at most the population's rows.
+study_drawer <- function(population, mechanism, gamma, weighted,
+                         replace = TRUE) {
   data <- population$data
   x <- population$x
   x <- c(x[1:2], if (mechanism %in% names(joint_mechanisms)) x[length(x)])
@@ -145,7 +147,8 @@ study_drawer <- function(population, mechanism, gamma, weighted) {
   left_out <- data[[population$z[[1]]]]
   inclusion <- if (weighted) 1 + 8 * rank(left_out) / nrow(data)
   function(n) {
-    rows <- sample.int(nrow(data), n, replace = TRUE, prob = inclusion)
+    if (!replace) n <- min(n, nrow(data))
+    rows <- sample.int(nrow(data), n, replace, inclusion)
     study <- list2DF(lapply(data, `[`, rows))
     study[[population$y]][runif(n) > chance[rows]] <- NA
     study[["(weight)"]] <- if (weighted) 1 / inclusion[rows]

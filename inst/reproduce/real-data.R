@@ -3,10 +3,10 @@
 #
 #   Rscript inst/reproduce/real-data.R [part [workers [replicates]]]
 #
-# `part` is size, power, coverage, large or all. Run it from the package's top
-# directory: it writes inst/reproduce/results/real-<part>.csv, which
-# vignette("method") shows. Giving `replicates` makes it a trial, which prints
-# its rates and stores nothing.
+# `part` is size, power, pattern, coverage, large or all. Run it from the
+# package's top directory: it writes inst/reproduce/results/real-<part>.csv,
+# which vignette("method") shows. Giving `replicates` makes it a trial, which
+# prints its rates and stores nothing.
 
 library(marscore)
 source("inst/reproduce/populations.R")
@@ -21,13 +21,15 @@ test_study <- function(study, population, method, left_out = TRUE) {
 
 # `events(study, population, cell)` gives the values whose means are wanted. A
 # replicate in which a test stops with an error is counted in `failed`, and left
-# out of the rates.
-rates <- function(grid, events, replicates, seed, sources = populations) {
+# out of the rates. `...` goes to study_drawer().
+rates <- function(grid, events, replicates, seed, sources = populations, ...) {
   one_cell <- function(i) {
     set.seed(seed + i)
     cell <- grid[i, ]
     population <- sources[[cell$data]]
-    draw <- study_drawer(population, cell$mechanism, cell$gamma, cell$weighted)
+    draw <- study_drawer(
+      population, cell$mechanism, cell$gamma, cell$weighted, ...
+    )
     seen <- do.call(rbind, lapply(seq_len(replicates), function(j) {
       tryCatch(
         events(draw(cell$n), population, cell),
@@ -71,18 +73,28 @@ size <- function(replicates = 1000) {
   }, replicates, seed = 1000)
 }
 
-# `pattern` is how often the flexible test rejects with that caution.
 power <- function(replicates = 500) {
+  grid <- every_mechanism(n = 1000, gamma = 0.5)
+  rates(grid, function(study, population, cell) {
+    c(
+      flexible = rejects(test_study(study, population, "flexible")),
+      S2 = rejects(test_study(study, population, "S2")),
+      default = rejects(test_study(study, population, "S2", left_out = FALSE))
+    )
+  }, replicates, seed = 2000)
+}
+
+# How often a true rejection is put down to a missed pattern. No row is drawn
+# twice: copies share an outcome, so among them it is a pattern in the others.
+pattern <- function(replicates = 200) {
   grid <- every_mechanism(n = 1000, gamma = 0.5)
   rates(grid, function(study, population, cell) {
     test <- test_study(study, population, "flexible")
     c(
       flexible = rejects(test),
-      S2 = rejects(test_study(study, population, "S2")),
-      default = rejects(test_study(study, population, "S2", left_out = FALSE)),
-      pattern = rejects(test) && grepl("pattern", tidy(test)$caution)
+      cautioned = rejects(test) && summary(test)$cautions[["pattern"]]
     )
-  }, replicates, seed = 2000)
+  }, replicates, seed = 3000, replace = FALSE)
 }
 
 # The 95% confidence set after a flexible test: whether it holds the true gamma,
@@ -127,7 +139,10 @@ large <- function(replicates = 400) {
   }, replicates, seed = 6000, sources)
 }
 
-parts <- list(size = size, power = power, coverage = coverage, large = large)
+parts <- list(
+  size = size, power = power, pattern = pattern, coverage = coverage,
+  large = large
+)
 given <- commandArgs(trailingOnly = TRUE)
 chosen <- match.arg(c(given, "all")[[1]], c(names(parts), "all"))
 workers <- as.integer(c(given[-1], 1)[[1]])
