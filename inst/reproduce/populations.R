@@ -132,8 +132,7 @@ joint_mechanisms <- lapply(
 
 # A function of n that draws a study with 30% missing in the population. `gamma`
 # is per standard deviation of the outcome. A `weighted` study draws rows with
-# chances that vary ninefold with the left-out variable. Without `replace`, it
-# has at most the population's rows.
+# chances that vary ninefold with the left-out variable.
 study_drawer <- function(population, mechanism, gamma, weighted,
                          replace = TRUE) {
   data <- population$data
@@ -147,7 +146,6 @@ study_drawer <- function(population, mechanism, gamma, weighted,
   left_out <- data[[population$z[[1]]]]
   inclusion <- if (weighted) 1 + 8 * rank(left_out) / nrow(data)
   function(n) {
-    if (!replace) n <- min(n, nrow(data))
     rows <- sample.int(nrow(data), n, replace, inclusion)
     study <- list2DF(lapply(data, `[`, rows))
     study[[population$y]][runif(n) > chance[rows]] <- NA

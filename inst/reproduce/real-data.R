@@ -85,9 +85,11 @@ power <- function(replicates = 500) {
 }
 
 # How often a true rejection is put down to a missed pattern. No row is drawn
-# twice: copies share an outcome, so among them it is a pattern in the others.
+# twice, as copies share their covariates and outcome, which is such a pattern.
 pattern <- function(replicates = 200) {
   grid <- every_mechanism(n = 1000, gamma = 0.5)
+  rows <- vapply(populations, function(population) nrow(population$data), 0L)
+  grid$n <- pmin(grid$n, rows[grid$data])
   rates(grid, function(study, population, cell) {
     test <- test_study(study, population, "flexible")
     c(
