@@ -55,11 +55,13 @@ reference_flexible <- function(y, mu, x, variables, own = NULL, link = "logit",
   leverage <- rowSums(qr.Q(fit)[, seq_len(fit$rank), drop = FALSE]^2)
   deviation <- qr.resid(fit, root * (d - p) / f)
   r <- qr.resid(fit, root * mu)
-  term <- deviation * r / sqrt(1 - leverage)
+  # A row that the basis fits exactly has no residual, and so no term.
+  shrinkage <- sqrt(replace(1 - leverage, leverage > 1 - 1e-9, Inf))
+  term <- deviation * r / shrinkage
   list(
     z = sum(deviation * r) / sqrt(sum(term^2)), psi = deviation * r,
     term = term, r = r, fit = fit, root = root, leaves = leaves,
-    deviation = deviation / sqrt(1 - leverage)
+    deviation = deviation / shrinkage
   )
 }
 
