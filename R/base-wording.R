@@ -59,7 +59,7 @@ join_with_and <- function(items, conjunction = "and") {
 percent <- function(shares) {
   words <- sprintf("%.0f%%", 100 * shares)
   words[shares > 0 & shares < 0.01] <- "<1%"
-  words[shares > 0.99 & rev(shares) > 0] <- ">99%"
+  words[shares > 0.99 & shares < 1] <- ">99%"
   words
 }
 
@@ -147,10 +147,6 @@ reported_ratios <- function(ratios, limits = ratios) {
 
 reported_share <- function(count, total) {
   paste(with_commas(count), "of", with_commas(total))
-}
-
-percent_of <- function(count, total) {
-  percent(c(count, total - count) / total)[[1L]]
 }
 
 #' The `candidates` that a mistyped `name` most likely stands for

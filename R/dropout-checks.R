@@ -61,7 +61,7 @@ earlier_test <- function(model, fit) {
 #' @param fit Its `dropout_score()`, and `earlier` its `earlier_test()`.
 #' @return The result's `checks`.
 #' @noRd
-judge_dropout <- function(model, fit, earlier) {
+diagnose_dropout <- function(model, fit, earlier) {
   test <- dropout_statistic(fit, model)
   flexible <- if (model$method == "flexible") {
     c(test, list(fit = fit))
@@ -80,7 +80,7 @@ judge_dropout <- function(model, fit, earlier) {
     skewness_below = NA, kurtosis_below = NA, skewness_above = NA,
     kurtosis_above = NA, misfit_shift = NA
   ))
-  checks <- judge(figures, model, sum(used), sum(is.na(model$y[used])))
+  checks <- diagnose_tests(figures, model, sum(used), sum(is.na(model$y[used])))
   is_confirmed <- isTRUE(
     earlier$p.value < 0.05 && earlier$statistic * test$statistic > 0
   )

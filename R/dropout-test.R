@@ -194,7 +194,7 @@ test_dropout <- function(model, trial, data_name) {
     propensity_fit = list(coefficients = fit$propensity),
     null.value = c(gamma = 0), alternative = model$alternative,
     method = paste(test_name(model$method), "of dropout at random"),
-    data.name = data_name, checks = judge_dropout(model, fit, earlier),
+    data.name = data_name, checks = diagnose_dropout(model, fit, earlier),
     series = trial, model = model
   ))
   result$parameter <- if (is.finite(df)) c(df = df)

@@ -22,7 +22,7 @@ without_power <- list(strong_gamma = 0, check_beyond = Inf)
 #' @return `figures`, with `p_agreement`, `p_flexible`, the logical matrix of
 #'   `cautions`, and the `caution` of each test in words.
 #' @noRd
-judge <- function(figures, model, n, n_missing) {
+diagnose_tests <- function(figures, model, n, n_missing) {
   df <- reference_df(model$sampling)
   rejects <- p_value(figures$z, model$alternative, df) < 0.05
   p_flexible <- p_value(figures$flexible_z, model$alternative, df)
@@ -53,16 +53,17 @@ judge <- function(figures, model, n, n_missing) {
   ))
 }
 
-#' `judge()` one test
+#' `diagnose_tests()` one test
 #' @param fit Its `refit()`, and `z` its statistic.
 #' @noRd
-judge_fit <- function(fit, z, request = diagnosis_request(fit$problem$link)) {
+diagnose_fit <- function(fit, z,
+                         request = diagnosis_request(fit$problem$link)) {
   problem <- fit$problem
   figures <- core_diagnose(fit$handle, request)
   model <- list(
     method = problem$method, alternative = fit$alternative, sampling = problem
   )
-  judge(
+  diagnose_tests(
     c(as.list(figures), z = unname(z)), model, length(problem$y),
     sum(is.na(problem$y))
   )
@@ -95,7 +96,7 @@ is_weak <- function(figures, pilot) {
 }
 
 #' The p-values of agreement tests, NA where there is no test
-#' @param figures As in `judge()`.
+#' @param figures As in `diagnose_tests()`.
 #' @param sampling The sampling fields of a test on `n` rows.
 #' @noRd
 agreement_p_value <- function(figures, sampling, n) {
@@ -115,7 +116,7 @@ agreement_p_value <- function(figures, sampling, n) {
   )
 }
 
-#' @param checks One row of `judge()`.
+#' @param checks One row of `diagnose_tests()`.
 #' @return A list of `statistic`, `df` and `p.value`, which are NA if there is
 #'   no test, and then the `reason`.
 #' @noRd

@@ -109,8 +109,8 @@ accepted_gammas <- function(fit, level, within = NULL) {
   }
   is_open <- abs(path[c(1L, nrow(path)), "z"]) <= critical
   limits <- c(
-    c(-Inf, Inf)[is_open], passes(precise, path, critical, slack),
-    passes(precise, path, -critical, slack)
+    c(-Inf, Inf)[is_open], gammas_at_height(precise, path, critical, slack),
+    gammas_at_height(precise, path, -critical, slack)
   )
   list(
     pieces = matrix(sort(limits), ncol = 2L, byrow = TRUE),
@@ -184,7 +184,7 @@ in_order <- function(path) {
 #' The gammas along a path at which the statistic passes a `height`
 #' @param slack How near to the height is near enough.
 #' @noRd
-passes <- function(statistic, path, height, slack) {
+gammas_at_height <- function(statistic, path, height, slack) {
   side <- if (height < 0) -1 else 1
   outward <- function(gamma) {
     z <- statistic(gamma)
@@ -197,7 +197,7 @@ passes <- function(statistic, path, height, slack) {
 #'
 #' The statistic falls as gamma rises through its true value, so a zero at which
 #' it rises is taken only if there is no other.
-#' @inheritParams passes
+#' @inheritParams gammas_at_height
 #' @noRd
 nearest_zero <- function(statistic, path, slack) {
   change <- diff(path[, "z"] >= 0)
@@ -207,14 +207,14 @@ nearest_zero <- function(statistic, path, slack) {
   }
   distance <- pmin(abs(path[at, "gamma"]), abs(path[at + 1L, "gamma"]))
   best <- at[[order(change[at], distance)[[1L]]]]
-  passes(statistic, path[best + 0:1, ], 0, slack)[[1L]]
+  gammas_at_height(statistic, path[best + 0:1, ], 0, slack)[[1L]]
 }
 
 #' Add to a `mar_confint` the names of the test's `cautions` that bear on it
 #' @param fit The test's `refit()`, and `z` its statistic.
 #' @noRd
 with_set_cautions <- function(set, fit, z) {
-  raised <- judge_fit(fit, z, without_power)$cautions[1L, ]
+  raised <- diagnose_fit(fit, z, without_power)$cautions[1L, ]
   # A weak test shows in the width of the set.
   relevant <- c("shape", "disagreement", "reduced", "small", "pattern")
   own <- attr(set, "cautions")

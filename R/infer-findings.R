@@ -41,7 +41,7 @@ test_findings <- function(x, wanted = character(), fit = refit(x, TRUE)) {
 
 #' The findings that a print can afford, with a note of any that it `skipped`
 #' @noRd
-passing_findings <- function(x) {
+affordable_findings <- function(x) {
   if (is_dropout(x)) {
     return(test_findings(x))
   }
@@ -115,7 +115,7 @@ exclusion <- function(count, noun, variables, n_missing = NA) {
 }
 
 outcome_findings <- function(x, wanted, fit) {
-  checks <- judge_fit(fit, x$statistic)
+  checks <- diagnose_fit(fit, x$statistic)
   found <- list(
     flexible = list(
       statistic = replace(checks$flexible_z, is.na(checks$flexible_z), NA),

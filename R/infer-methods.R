@@ -41,7 +41,7 @@ print.mar_score_test <- function(x, digits = getOption("digits"), prefix = "\t",
   digits <- if (is.null(digits)) getOption("digits") else digits
   check_count(digits, "digits")
   test <- migrated(x)
-  found <- passing_findings(test)
+  found <- affordable_findings(test)
   print_heading(found, digits, prefix, c(
     verdict_sentence(found, figures = FALSE), size_sentence(found),
     assumption_sentence(found)

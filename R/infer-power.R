@@ -202,7 +202,7 @@ misfit_note <- function(pilot, n = pilot$n) {
   if (isTRUE(size > 2 * pilot$level)) {
     paste(
       "These data bend away from the mean model, by misfit or by chance. In",
-      "data like them the test rejects", percent(c(size, 1 - size))[[1L]],
+      "data like them the test rejects", percent(size),
       "of the time even at gamma = 0, and its power includes that."
     )
   }

@@ -86,40 +86,14 @@ odd_values_first <- function(values) {
 #' How to read as numbers the text whose distinct values are `values`
 #' @noRd
 number_remedy <- function(values) {
-  has <- function(pattern) {
-    grepl(pattern, values, perl = TRUE, useBytes = TRUE)
-  }
-  mark <- "([,.' ]|\\xC2\\xA0|\\xE2\\x80\\xAF)"
-  grouped <- has(paste0("^\\D*[1-9]\\d{0,2}(", mark, "\\d{3})+([.,]\\d+)? *$"))
-  # "1.234" alone is a decimal, and "1,234" is one only if "1,23" is there too.
-  grouped <- grouped & !has("^\\D*\\d+[.]\\d+ *$")
-  decimal <- has("\\d,(\\d{1,2}|\\d{4,}) *$") | has("^\\D*(0|\\d{4,}),\\d+ *$")
-  comma <- has("^\\D*\\d+,\\d+ *$")
-  paste(c(
-    if (any(grouped & !comma) || (any(grouped) && !any(decimal))) {
-      paste(
-        "It seems to have thousands separators: remove them with `gsub()`, and",
-        "use `as.numeric()`."
-      )
-    },
-    if (any(decimal) || (any(comma) && all(comma[grouped]))) {
-      "For decimal commas, use `read.csv(dec = \",\")`."
-    },
-    if (any(has("^ *[<>]=? *[-.0-9]"))) {
-      "A value beyond a limit of detection is recorded: give it a number."
-    },
-    if (any(has("[%$]|\\xE2\\x82\\xAC|\\xC2\\xA3") & has("\\d"))) {
-      "Remove percent and currency signs with `gsub()`."
-    },
-    if (any(has("^ *\\xE2\\x88\\x92"))) {
-      "Replace the typeset minus sign with \"-\"."
-    },
-    if (any(has("^ +NA *$|^NA +$"))) {
-      "For spaces around the values, use `read.csv(strip.white = TRUE)`."
-    },
-    "Read it in as numbers and NA, as with",
-    paste0(reading_as_missing(values), ", or convert it with `type.convert()`.")
-  ), collapse = " ")
+  paste0(
+    "Read it in as numbers and NA, as with ", reading_as_missing(values),
+    ", minding decimal commas (`dec`), thousands separators, units and spaces.",
+    # Making these NA would pass for a remedy, and bias the result.
+    if (any(grepl("^ *[<>]=? *[-.0-9]", values, useBytes = TRUE))) {
+      " A value beyond a limit of detection is recorded: give it a number."
+    }
+  )
 }
 
 hidden_numbers_message <- function(values, name) {

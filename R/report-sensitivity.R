@@ -191,7 +191,7 @@ missing_sentences <- function(settings, label, is_alone) {
   places <- if (is_split) {
     place_prose(settings$groups, settings, label)
   } else {
-    paste0(" (", percent_of(count, total), ")")
+    paste0(" (", percent(count / total), ")")
   }
   c(
     sentence(

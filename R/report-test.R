@@ -88,7 +88,7 @@ count_sentences <- function(x, found, label) {
     } else {
       sentence(
         "the outcome was missing for ", reported_share(count, total),
-        " observations (", percent_of(count, total), ")"
+        " observations (", percent(count / total), ")"
       )
     },
     if (length(excluded) > 0L) {

@@ -174,7 +174,7 @@ part_title <- function(name, fit, part) {
   }
   sprintf(
     "%s\nz = %.2f, %s of the information", name,
-    fit$parts$z[[part]], percent(fit$parts$share)[[part]]
+    fit$parts$z[[part]], percent(fit$parts$share[[part]])
   )
 }
 

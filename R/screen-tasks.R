@@ -119,7 +119,7 @@ test_one <- function(task, y, name) {
   model$family <- result$family
   z <- result$fields$statistic
   fit <- fit_rows(model, task$designs, model$alternative)
-  list(statistic = z, caution = judge_fit(fit, z)$caution)
+  list(statistic = z, caution = diagnose_fit(fit, z)$caution)
 }
 
 #' The `statistic` and `caution` of the `wanted` columns. The statistic is `NA`
@@ -146,7 +146,8 @@ batch_tests <- function(task, y, profiles, wanted) {
     binary <- profiles[4L, columns[[1L]]] == 1
     problem$family <- if (is.null(family)) default_family(binary) else family
     figures <- design_columns(core_screen(problem, y, columns, request))
-    checks <- judge(figures, model, nrow(y), nrow(y) - profiles[1L, columns])
+    checks <-
+      diagnose_tests(figures, model, nrow(y), nrow(y) - profiles[1L, columns])
     tested$statistic[columns] <- figures$z
     tested$caution[columns] <- checks$caution
   }

@@ -4,7 +4,7 @@
 
 #' The user's model, on every row that has its covariates
 #' @param read Its `read_fit()`.
-#' @return The `analysis` of `mean_score_estimator()`, with the `rows` of the
+#' @return The `analysis` of `mean_score_estimates()`, with the `rows` of the
 #'   data that it has, whether each is `recorded`, the `spread` of the outcome,
 #'   and the `design` and some `facts` of an estimator (sensitivity-result.R).
 #' @noRd

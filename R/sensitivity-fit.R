@@ -99,7 +99,7 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
   shifted <- group_codes(group, length(rows)) * !recorded
   new_sensitivity(c(delta_range(analysis), list(
     parameter = "delta", terms = names(analysis$coefficients),
-    at = mean_score_estimator(analysis, imputation, shifted, sampling),
+    at = mean_score_estimates(analysis, imputation, shifted, sampling),
     df = imputation$df, design = analysis$design, group = group,
     recorded = recorded,
     cautions = raised_cautions(list(

@@ -11,10 +11,9 @@
 #' @param group For each row the number of its delta, or 0 if it is recorded.
 #' @param sampling A list with the sampling fields, or `NULL` if the rows are
 #'   independent.
-#' @param interpolate Whether to spare fits by `interpolating()`.
 #' @noRd
-mean_score_estimator <- function(analysis, imputation, group, sampling,
-                                 interpolate = is_dear(analysis, sampling)) {
+mean_score_estimates <- function(analysis, imputation, group, sampling) {
+  interpolate <- is_worth_interpolating(analysis, sampling)
   # As a share of a standard error. It is loosest where fits are dearest, and
   # there the standard errors are small.
   tolerance <- min(max(1e-16 * length(group)^2, 1e-8), 1e-4)
@@ -38,7 +37,7 @@ mean_score_estimator <- function(analysis, imputation, group, sampling,
 
 #' Whether a fit costs more than an interpolation, which is about a millisecond
 #' @noRd
-is_dear <- function(analysis, sampling) {
+is_worth_interpolating <- function(analysis, sampling) {
   length(analysis$x) > 2e4 || !is.null(sampling$survey)
 }
 

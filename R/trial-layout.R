@@ -154,22 +154,25 @@ check_single_visits <- function(layout, name, id_name, columns) {
     "repeated_visit", "There is more than one row for a visit of ",
     patient_words(layout, repeated), ", first where ", enumerate(name), " is ",
     enumerate(layout$visits[[layout$visit[[first]]]], "\""), ". ",
-    repeat_remedy(columns, cells[involved], id_name)
+    repeat_remedy(columns, cells[involved], layout$patient[involved], id_name)
   )
 }
 
 #' What to do about repeated rows, by the column that best tells them apart
 #'
-#' That is the column which leaves the fewest repeats, less one for each of its
-#' values: a date or a row number tells any rows apart, and explains nothing.
-#' @param columns The named columns of the data, and `cells` the `cell_of()`, on
-#'   the rows that share a cell.
+#' That is the column which leaves the fewest repeats, less a half for each of
+#' its values, in all or within patients: a date or a row number tells any rows
+#' apart, and explains nothing.
+#' @param columns The named columns of the data, `cells` the `cell_of()` and
+#'   `patients` their positions, on the rows that share a cell.
 #' @noRd
-repeat_remedy <- function(columns, cells, id_name) {
+repeat_remedy <- function(columns, cells, patients, id_name) {
   gains <- vapply(columns, function(column) {
-    values <- renumbered(column)
-    apart <- sum(!duplicated(cells + max(cells) * values))
-    apart - sum(!duplicated(cells)) - (max(values) - 1) / 2
+    values <- as.double(renumbered(column))
+    splits <- function(sets) {
+      sum(!duplicated(sets + max(sets) * values)) - sum(!duplicated(sets))
+    }
+    splits(cells) - max(splits(1), splits(patients)) / 2
   }, 0)
   if (!any(gains > 0)) {
     return(paste(

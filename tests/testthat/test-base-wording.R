@@ -27,7 +27,7 @@ test_that("a limit is never rounded to zero", {
 
 test_that("a share is never rounded to all or nothing", {
   expect_identical(
-    vapply(c(0, 1, 240, 999, 1000), percent_of, "", 1000),
+    percent(c(0, 1, 240, 999, 1000) / 1000),
     c("0%", "<1%", "24%", ">99%", "100%")
   )
 })

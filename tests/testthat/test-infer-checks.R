@@ -72,7 +72,7 @@ test_that("a rejection that the flexible test does not confirm is cautioned", {
 
 diagonal <- quote(sign(abs(u) - abs(v)))
 pattern_share <- function(test) {
-  judge_fit(refit(test, flexible = TRUE), test$statistic)$pattern_share
+  diagnose_fit(refit(test, flexible = TRUE), test$statistic)$pattern_share
 }
 
 test_that("a missed pattern's share of the score is that of the plain pairs", {

@@ -96,24 +96,18 @@ test_that("levels that may be one level, or missing, are named", {
   expect_silent(with_levels("caf\xe9", "th\xe9"))
 })
 
-test_that("a text outcome's remedy fits the way that its numbers are written", {
-  remedy <- function(y) {
+test_that("a text outcome is shown, and a limit of detection is not made NA", {
+  refusal <- function(y) {
     trial$y <- replace(y, is.na(trial$y), NA)
-    message <- conditionMessage(
+    conditionMessage(
       expect_error(trial_test(trial), class = "marscore_error_outcome")
     )
-    causes <- c("thousands", "decimal commas", "percent", "detection")
-    causes[vapply(causes, grepl, NA, message)]
   }
   y <- round(5000 + 1000 * trial$y, 2)
-  expect_identical(remedy(format(y, big.mark = ",")), "thousands")
-  expect_identical(remedy(format(round(y), big.mark = " ")), "thousands")
-  expect_identical(remedy(chartr(".", ",", y / 10)), "decimal commas")
-  both <- c("thousands", "decimal commas")
-  expect_identical(remedy(format(y, big.mark = ".", decimal.mark = ",")), both)
-  expect_identical(remedy(format(round(y), big.mark = ",")), both)
-  expect_identical(remedy(paste0(round(y / 100), "%")), "percent")
-  expect_identical(remedy(ifelse(y < 4000, "<4000", y)), "detection")
+  grouped <- format(y, big.mark = ",")
+  expect_says(refusal(grouped), grouped[!is.na(y)][[1]], "thousands")
+  expect_no_match(refusal(grouped), "detection")
+  expect_says(refusal(ifelse(y < 4000, "<4000", y)), "<4000", "detection")
 })
 
 test_that("a covariate with a level for every row is named, with its cause", {
@@ -130,7 +124,7 @@ test_that("a space after each separator is named, and the remedy works", {
   trial <- simulate_trial()[c("age", "base", "y")]
   lines <- c("age, base, y", do.call(paste, c(trial, sep = ", ")))
   expect_marscore_error(
-    trial_test(read.csv(text = lines)), "outcome", "strip.white = TRUE"
+    trial_test(read.csv(text = lines)), "outcome", "\" NA\".*spaces"
   )
   expect_near(
     trial_z(read.csv(text = lines, strip.white = TRUE)), trial_z(trial)

@@ -163,17 +163,14 @@ test_that("a name that is nearly right gets its match", {
   )
 })
 
-test_that("a file that was misread gets the way to read it", {
+test_that("a file that was misread shows its columns, and what to check", {
   lines <- function(sep) {
     capture.output(write.table(typed, sep = sep, row.names = FALSE))
   }
   advises <- function(pattern, ...) {
     expect_marscore_error(trial_test(read.csv(...)), "variable", pattern)
   }
-  advises('sep = ";"', text = lines(";"))
-  advises('sep = "\\\\t"', text = lines("\t"))
-  advises('sep = "\\|"', text = lines("|"))
-  advises('sep = ","', text = lines(","), sep = ";")
-  advises("row 1 .*`skip`", text = c("Trial results,,", lines(",")))
-  advises("header = TRUE", text = lines(","), header = FALSE)
+  advises("`y.age.base`.*`sep`", text = lines(";"))
+  advises("`Trial.results`.*`skip`", text = c("Trial results,,", lines(",")))
+  advises("`V1`.*`header`", text = lines(","), header = FALSE)
 })

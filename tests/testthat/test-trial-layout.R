@@ -88,6 +88,10 @@ test_that("repeated rows are explained by the column that tells them apart", {
   )
   expect_marscore_error(visits_test(stacked), "repeated_visit", "`PARAMCD`")
   expect_identical(visits_z(stacked, subset = PARAMCD == "SCORE"), expected)
+  # A number within each patient also parts the repeats that PARAMCD leaves.
+  stacked <- rbind(stacked, stacked[1:150, ])
+  stacked$SEQ <- ave(stacked$id, stacked$id, FUN = seq_along)
+  expect_error(visits_test(stacked), "`PARAMCD`")
   sites <- transform(long, site = id %% 3, id = id %/% 3)
   expect_marscore_error(
     visits_test(sites), "repeated_visit", "paste\\(site, id\\)"
