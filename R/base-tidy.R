@@ -8,6 +8,13 @@ generics::tidy
 #' @export
 generics::glance
 
+#' A result that records which version of the package made it
+#' @noRd
+with_version <- function(result) {
+  attr(result, "version") <- unname(getNamespaceVersion("marscore"))
+  result
+}
+
 #' An `htest` as one row, whose columns are the same for every test
 #' @noRd
 test_row <- function(test) {

@@ -80,27 +80,37 @@ sentence <- function(...) {
 }
 
 #' A p-value as journals print it, and never rounded across 0.05
+#' @param named Whether it is to read "p = 0.011", and not "0.011".
 #' @noRd
-reported_p <- function(p) {
+reported_p <- function(p, named = TRUE) {
   if (p < 0.001) {
-    return(paste("p <", format(0.001)))
+    return(paste0(if (named) "p < " else "<", format(0.001)))
   }
   digits <- 2L
   while (signif(p, digits) == 0.05 && digits < 6L) {
     digits <- digits + 1L
   }
-  paste("p =", formatC(p, digits, format = "fg", flag = "#"))
+  paste0(if (named) "p = ", formatC(p, digits, format = "fg", flag = "#"))
 }
 
-#' Numbers with the decimals that their standard `error` warrants
-#'
-#' The last digit shown is worth between a thirtieth and a third of the error.
+#' The decimals that show so many `digits` of the smallest of some `sizes`
+#' @return A whole number, which is 2 if no size is positive and finite.
 #' @noRd
-reported_numbers <- function(values, error) {
-  if (!isTRUE(error > 0 && is.finite(error))) {
-    return(rounded(values))
+decimals_for <- function(sizes, digits = 2L) {
+  sizes <- sizes[which(sizes > 0 & is.finite(sizes))]
+  if (length(sizes) == 0L) {
+    return(2)
   }
-  decimals <- max(-floor(log10(error / 3)), 0)
+  max(digits - 1 - floor(log10(signif(min(sizes), digits))), 0)
+}
+
+#' Round towards 0, so that a range which is quoted lies within the true one
+#' @noRd
+truncated <- function(values, decimals) {
+  trunc(signif(values * 10^decimals, 12L)) / 10^decimals
+}
+
+reported_numbers <- function(values, decimals) {
   shown <- round(values, decimals) + 0 # Adding zero turns -0 into 0.
   trimws(formatC(
     shown, digits = decimals, format = "f",
@@ -109,20 +119,11 @@ reported_numbers <- function(values, error) {
 }
 
 #' An estimate with its interval, as in "-2.8 (95% CI -5.0 to -0.6; p = 0.011)"
+#' @param shown The estimate and its two limits, as strings.
 #' @param level The confidence level, or `NULL` to leave it unsaid.
 #' @param p A p-value or `NULL`.
-#' @param null The value of no effect: 0, or 1 for a ratio.
 #' @noRd
-reported_estimate <- function(estimate, low, high, level = 0.95, p = NULL,
-                              null = 0) {
-  values <- c(estimate, low, high)
-  shown <- if (null == 1) {
-    reported_ratios(values, c(low, high))
-  } else {
-    # A limit that was rounded to 0 would hide which side of it the interval is.
-    limits <- abs(c(low, high))
-    reported_numbers(values, min((high - low) / 4, 5.9 * limits[limits > 0]))
-  }
+estimate_words <- function(shown, level = NULL, p = NULL) {
   paste0(
     shown[[1L]], " (", if (!is.null(level)) paste0(100 * level, "% CI "),
     shown[[2L]], " to ", shown[[3L]],

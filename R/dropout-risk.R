@@ -113,55 +113,39 @@ read_risk <- function(trial, sides, baseline, action) {
   ))
 }
 
-#' A frame like a `joint_frame()`, with a row for each visit at risk
+#' A `new_frame()` with a row for each visit at risk
 #' @param risk A list of each row's `patient` and `visit`, the `data` on those
 #'   rows, and by name the `first` visit at which each history variable exists.
 #' @noRd
 risk_frame <- function(sides, risk, trial, baseline, action) {
   n <- length(risk$visit)
   max_columns <- trial$control$max_columns
-  columns <- inputs <- list()
+  formulas <- lapply(sides, side_formula)
+  inputs <- list()
   for (argument in names(sides)) {
-    formula <- side_formula(sides[[argument]])
+    formula <- formulas[[argument]]
     side <- parse_side(formula, NULL, argument, max_columns)
-    expressions <- c(side$variables, side$offsets)
-    # A baseline variable keeps the value that it has for the patient.
-    known <- c(if (argument != "formula") baseline$columns, trial$frame$columns)
-    index <- integer()
-    for (expression in expressions) {
-      name <- variable_name(expression)
-      column <- take_rows(known[[name]], risk$patient)
-      if (is.null(column)) {
-        column <- risk_column(expression, formula, risk)
-      }
-      # Formulas from different environments may give one name two meanings.
-      at <- match(name, names(columns))
-      if (is.na(at) || !identical(columns[[at]], column)) {
-        columns <- c(columns, stats::setNames(list(column), name))
-        at <- length(columns)
-      }
-      index <- c(index, at)
-    }
-    found <- expression_inputs(expressions, risk$data, formula, n)
-    inputs[names(found)] <- Map(without_effect, found, names(found), list(risk))
     attr(side$terms, "term.labels") <-
       as_written(attr(side$terms, "term.labels"), names(risk$first))
-    is_offset <- seq_along(index) > length(side$variables)
-    sides[[argument]] <- list(
-      terms = side$terms, index = index[!is_offset], offsets = index[is_offset],
-      offset_calls = side$offsets
-    )
+    sides[[argument]] <- side
+    found <- expression_inputs(parsed_expressions(side), risk$data, formula, n)
+    inputs[names(found)] <- Map(without_effect, found, names(found), list(risk))
+  }
+  read <- function(expression, argument) {
+    # A baseline variable keeps the value that it has for the patient.
+    known <- c(if (argument != "formula") baseline$columns, trial$frame$columns)
+    column <- known[[variable_name(expression)]]
+    if (is.null(column)) {
+      return(risk_column(expression, formulas[[argument]], risk))
+    }
+    take_rows(column, risk$patient)
   }
   selection <- list(rows = seq_len(n), unit = "visit", na.action = action)
-  frame <- select_rows(columns, selection, n)
-  inputs <- inputs[setdiff(names(inputs), names(columns))]
-  frame$inputs <- lapply(inputs, take_rows, frame$rows)
-  frame$sides <- sides
-  frame$contrasts <- trial$frame$contrasts
+  frame <- new_frame(sides, read, selection, n, inputs, trial$frame$contrasts)
   check_width(frame, "formula", max_columns)
   check_width(frame, "propensity", max_columns)
   checked <- names(c(trial$frame$columns, baseline$columns))
-  for (name in setdiff(names(columns), checked)) {
+  for (name in setdiff(names(frame$columns), checked)) {
     check_covariate(frame$columns[[name]], as_written(name, names(risk$first)))
   }
   frame

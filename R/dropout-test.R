@@ -125,7 +125,7 @@ mar_dropout_test <- function(formula, data, id, visit, propensity,
   check_other_arguments(...names())
   check_no_dots(...)
   if (!missing(formula) && inherits(formula, "mar_trial")) {
-    trial <- formula
+    trial <- migrated(formula)
     arguments <- arguments_beside_trial(environment(), parent.frame())
     given <- list(trial = short_expression(substitute(formula)))
   } else {
@@ -198,7 +198,7 @@ test_dropout <- function(model, trial, data_name) {
     series = trial, model = model
   ))
   result$parameter <- if (is.finite(df)) c(df = df)
-  structure(result, class = c("mar_dropout_test", "htest"))
+  with_version(structure(result, class = c("mar_dropout_test", "htest")))
 }
 
 visit_table <- function(model, trial, fit) {

@@ -71,6 +71,9 @@
 #'     their estimates and intervals show only where the fit stopped, and they
 #'     have no tipping point. No finite shift moves those rows. Merge levels, or
 #'     use fewer terms.}
+#'   \item{More rows were left out than were varied}{Rows that lack a covariate
+#'     are dropped, and no shift reaches them. Here they outnumber the missing
+#'     outcomes, so the analysis addresses the smaller part of what was lost.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -89,17 +92,19 @@ NULL
 
 # Every caution that a result can carry, and the ways in which it is shown.
 #
-# A *set* of cautions is a named character vector. Its names are rows of the
-# table below, and each value is a detail, such as the name of a level, or "".
+# A *set* of cautions is a named character vector. Its names are codes, which
+# are rows of the table below, and each value is a detail, such as the name of a
+# level, or "". Results store the codes, so the words are free to change.
 
 #' A row of the table of cautions
 #' @param words What a print and the column `caution` say.
 #' @param clause What a paper says.
 #' @param decisive Whether it changes what may be concluded, so that a report
 #'   must keep it.
+#' @param excuses Whether it gives a cause of a rejection under MAR.
 #' @noRd
-new_caution <- function(words, clause, decisive = TRUE) {
-  data.frame(words = words, clause = clause, decisive = decisive)
+new_caution <- function(words, clause, decisive = TRUE, excuses = FALSE) {
+  data.frame(words, clause, decisive, excuses)
 }
 
 caution_table <- rbind(
@@ -110,7 +115,8 @@ caution_table <- rbind(
   ),
   shape = new_caution(
     "rests on the mean's shape alone",
-    "the result rests on the assumed shape of the outcome's mean alone"
+    "the result rests on the assumed shape of the outcome's mean alone",
+    excuses = TRUE
   ),
   disagreement = new_caution(
     "fails the agreement test",
@@ -127,14 +133,16 @@ caution_table <- rbind(
     paste(
       "as the flexible test did not confirm it, the rejection may reflect a",
       "misspecified model of missingness"
-    )
+    ),
+    excuses = TRUE
   ),
   unchecked = new_caution(
     paste(
       "no variable is left out (the rejection may come from the shape of the",
       "propensity model)"
     ),
-    "a curve that the model of missingness lacks could explain the rejection"
+    "a curve that the model of missingness lacks could explain the rejection",
+    excuses = TRUE
   ),
   reduced = new_caution(
     "the flexible test's basis was reduced",
@@ -145,7 +153,8 @@ caution_table <- rbind(
     paste(
       "the rejection may reflect a dependence on the covariates that was too",
       "intricate for the test to follow, which is MAR"
-    )
+    ),
+    excuses = TRUE
   ),
   small = new_caution(
     "too few outcomes or clusters for an accurate p-value",
@@ -166,11 +175,16 @@ caution_table <- rbind(
     paste(
       "the rejection may reflect dropout that followed a recorded change,",
       "which is MAR"
-    )
+    ),
+    excuses = TRUE
   ),
   gaps = new_caution(
     "mostly a test of skipped visits",
     "most who missed a visit returned, so this mainly tests skipped visits"
+  ),
+  parametric = new_caution(
+    "the set uses the parametric models, and rests on their shape as S2 does",
+    "the confidence interval rests on the assumed form of both models"
   ),
   # Of a sensitivity analysis.
   small_interval = new_caution(
@@ -194,6 +208,13 @@ caution_table <- rbind(
     paste(
       "the model predicted some outcomes with certainty (separation), so some",
       "coefficients have no finite estimate or valid interval"
+    )
+  ),
+  excluded = new_caution(
+    "more rows were left out for their covariates than were varied",
+    paste(
+      "more were excluded for incomplete covariates than had their outcome",
+      "varied, and the analysis does not allow for any bias from that"
     )
   ),
   # Of a trial's data or model.
@@ -239,19 +260,9 @@ test_cautions <- function(flags, rejects) {
   cautions
 }
 
-#' The set of the cautions that some strings of a column `caution` hold
-#' @noRd
-cautions_in <- function(text) {
-  text <- unique(text)
-  found <- vapply(caution_table$words, function(words) {
-    any(grepl(words, text, fixed = TRUE))
-  }, NA)
-  raised_cautions(stats::setNames(found, rownames(caution_table)))
-}
-
 #' A set of cautions as one string, for a column `caution`
 #' @noRd
-caution_text <- function(cautions) {
+caution_words <- function(cautions) {
   toString(with_details(cautions, "words"))
 }
 
@@ -261,7 +272,7 @@ caution_text <- function(cautions) {
 caution_line <- function(cautions, where = NULL) {
   if (length(cautions) > 0L) {
     opening <- paste(c("Caution", where), collapse = " ")
-    paste0(opening, ": ", caution_text(cautions), "; see ?mar_cautions.")
+    paste0(opening, ": ", caution_words(cautions), "; see ?mar_cautions.")
   }
 }
 

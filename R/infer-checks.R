@@ -44,7 +44,7 @@ diagnose_tests <- function(figures, model, n, n_missing) {
   # A screen has thousands of tests but few sets, so each is worded once.
   set <- drop(cautions %*% 2^seq_len(ncol(cautions))) + rejects %in% TRUE
   words <- vapply(which(!duplicated(set)), function(i) {
-    caution_text(test_cautions(cautions[i, ], rejects[[i]]))
+    caution_words(test_cautions(cautions[i, ], rejects[[i]]))
   }, "")
   c(figures, list(
     p_agreement = p_agreement, cautions = cautions,

@@ -25,13 +25,13 @@ confidence_set <- function(fit, level, within = NULL) {
   set <- accepted_gammas(fit, level, within)
   pieces <- set$pieces / fit$scale
   dimnames(pieces) <- list(rep("gamma", nrow(pieces)), c("lower", "upper"))
-  structure(
+  with_version(structure(
     pieces,
     level = level, searched = set$searched / fit$scale, unit = effect_unit(fit),
     estimate = if (is_flexible(fit)) set$estimate / fit$scale,
     cautions = if (set$is_strong) "strong",
     class = c("mar_confint", class(pieces))
-  )
+  ))
 }
 
 #' A flexible test's estimate of gamma, with its interval

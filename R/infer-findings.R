@@ -35,7 +35,7 @@ test_findings <- function(x, wanted = character(), fit = refit(x, TRUE)) {
   }
   found[names(checked)] <- checked
   found$raised <- c(test_cautions(found$cautions, found$rejects), found$raised)
-  found$caution <- caution_text(found$raised)
+  found$caution <- caution_words(found$raised)
   found
 }
 

@@ -137,11 +137,6 @@ has_flexible_check <- function(found) {
 #' @noRd
 diagnostic_lines <- function(found, digits) {
   agreement <- found$agreement
-  raised <- found$raised
-  if (is.null(raised)) {
-    # A summary that was saved before version 0.3.0 has only the flags.
-    raised <- test_cautions(found$cautions, found$p.value < 0.05)
-  }
   c(
     second_test_lines(found, digits),
     if (!is.null(found$gamma)) {
@@ -162,7 +157,7 @@ diagnostic_lines <- function(found, digits) {
       paste("Detectable with 80% power:", detectable_words(found, TRUE))
     },
     found$detectable$notes,
-    caution_line(raised)
+    caution_line(found$raised)
   )
 }
 

@@ -36,19 +36,22 @@ verdict_sentence <- function(found, label = identity, figures = TRUE) {
 dependence_words <- function(found, direction, label) {
   name <- label(found$name)
   often <- if (direction > 0) "more often" else "less often"
+  # With such a caution, a better model of the covariates might explain it all.
+  is_excused <- any(caution_table[names(found$raised), "excuses"])
+  basis <- if (is_excused) "the test's models" else "the covariates"
   if (!is.null(found$patients)) {
     paste(
       "patients with a", if (direction > 0) "lower" else "higher", "expected",
-      name, "dropped out more often than otherwise similar patients"
+      name, "dropped out more often than",
+      if (is_excused) paste(basis, "explain") else "otherwise similar patients"
     )
   } else if (is.null(found$levels)) {
     paste(
-      "larger values of", name, "were recorded", often,
-      "than the covariates explain"
+      "larger values of", name, "were recorded", often, "than", basis, "explain"
     )
   } else {
     paste0(
-      "given the covariates, the outcome was recorded ", often,
+      "given ", basis, ", the outcome was recorded ", often,
       " when it was \"", found$levels[[2L]], "\""
     )
   }
@@ -110,7 +113,7 @@ estimate_of_odds <- function(ratios, per) {
   subject <- "the odds ratio of being recorded"
   limits <- ratios[-1L]
   if (!is.na(ratios[[1L]])) {
-    shown <- reported_estimate(ratios[[1L]], limits[1L], limits[2L], null = 1)
+    shown <- estimate_words(reported_ratios(ratios, limits), 0.95)
     sentence(subject, " was ", shown, " ", per)
   } else if (anyNA(limits)) {
     sentence(

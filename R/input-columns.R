@@ -112,3 +112,10 @@ numbers_and_factors <- function(columns) {
   }, columns, names(columns))
   as.list(do.call(c, unname(parts)))
 }
+
+#' The position of each patient's last recorded visit, or 0
+#' @param outcome A matrix of patients by visits.
+#' @noRd
+last_recorded <- function(outcome) {
+  max.col(cbind(TRUE, !is.na(outcome)), "last") - 1L
+}

@@ -62,6 +62,12 @@ parse_side <- function(formula, dot, argument, max_columns) {
   list(terms = terms, variables = variables[used], offsets = offsets)
 }
 
+#' The variables of a `parse_side()`, and then its offsets
+#' @noRd
+parsed_expressions <- function(side) {
+  c(side$variables, side$offsets)
+}
+
 # Terms that mean something to other packages, and what to write here. R would
 # fit most of them without complaint, as a number, a factor or a logical "or".
 foreign_terms <- local({

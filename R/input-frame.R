@@ -1,63 +1,34 @@
-# One joint frame for all the models of a test, so that they share their rows.
+# A frame holds the variables of some formulas, on the rows that they share.
 
-#' Evaluate several models' variables, and choose the rows that all will use
-#'
-#' @param outcome A list from `read_outcome()` or `read_outcomes()`.
-#' @param formulas A named list of formulas, whose right sides are read. Each
-#'   name is the argument that the formula came from.
-#' @param data A list from `data_variables()`.
+#' The one builder of frames
+#' @param sides A named list of `parse_side()`. Each name is the argument that
+#'   the formula came from.
+#' @param read A function of an expression and of its side's name, which gives
+#'   that variable in all `n` rows.
 #' @param selection A list of `rows` (from `subset_rows()`), `na.action`, and
 #'   `sampling`: named columns such as weights, which must be complete too.
-#' @param max_columns The limit of `mar_control()`.
-#' @param as_codes The names of the formulas in which a fully labelled haven
-#'   column is not a factor.
+#' @param inputs The `expression_inputs()`, in all rows.
 #' @return A list of
 #'   * `rows`: the positions in the data of the rows that are used;
 #'   * `columns`: each distinct variable, on those rows;
 #'   * `sides`: for each formula its `terms`, the `index` of its variables in
 #'     `columns`, and that of its `offsets`;
-#'   * `sampling`: the sampling columns, on those rows;
+#'   * `sampling` and `inputs`, on those rows;
 #'   * `contrasts`: the option, as it was;
-#'   * `inputs`: the `expression_inputs()`, on those rows;
-#'   * `n`, the number of rows in the data, and the `classed_variables()`;
-#'   * `labels`: the `variable_labels()` of the outcome and the covariates;
-#'   * `outcome_levels`, if the outcome is a factor;
 #'   * `n_incomplete`: how many rows `na.action` dropped;
-#'   * `incomplete`, if it dropped any: their `rows`, the `variables` that were
-#'     incomplete, and `n_missing`, how many of those rows lacked the outcome.
+#'   * `incomplete`, if it dropped any: their `rows`, and the `variables` that
+#'     were incomplete.
 #' @noRd
-joint_frame <- function(outcome, formulas, data, selection, max_columns,
-                        as_codes = NULL) {
-  n <- NROW(outcome$column)
-  outcome_names <- outcome$names
-  used <- c(outcome_names, unlist(lapply(formulas, all.vars)))
-  dot <- if ("." %in% used) setdiff(names(data), c(outcome_names, "", NA))
-  if (anyDuplicated(names(data))) {
-    check_distinct_names(c(used, dot), data)
-  }
-  parts <- if (is.null(outcome$parts)) list(outcome) else outcome$parts
+new_frame <- function(sides, read, selection, n, inputs = list(),
+                      contrasts = getOption("contrasts")) {
   columns <- list()
-  sides <- list()
-  inputs <- list()
-  classed <- list()
-  for (argument in names(formulas)) {
-    formula <- formulas[[argument]]
-    side <- parse_side(formula, dot, argument, max_columns)
-    expressions <- c(side$variables, side$offsets)
-    references <- unlist(lapply(expressions, data_references))
-    for (part in parts) {
-      check_outcome_absent(part, references, argument)
-    }
+  for (argument in names(sides)) {
+    side <- sides[[argument]]
     index <- integer()
-    for (expression in expressions) {
+    for (expression in parsed_expressions(side)) {
       name <- variable_name(expression)
-      column <- read_covariate(
-        expression, data, formula, !argument %in% as_codes, argument == "by"
-      )
+      column <- read(expression, argument)
       check_column(column, name, n)
-      if (anyNA(column)) {
-        check_outcome_unfetched(parts, expression, column, argument)
-      }
       at <- match(name, names(columns))
       # Formulas from different environments may give one name two meanings.
       if (is.na(at) || !identical(columns[[at]], column)) {
@@ -66,9 +37,6 @@ joint_frame <- function(outcome, formulas, data, selection, max_columns,
       }
       index <- c(index, at)
     }
-    inputs <- c(inputs, expression_inputs(expressions, data, formula, n))
-    found <- classed_variables(references, data, formula, n)
-    classed[names(found)] <- found
     is_offset <- seq_along(index) > length(side$variables)
     sides[[argument]] <- list(
       terms = side$terms, index = index[!is_offset], offsets = index[is_offset],
@@ -76,22 +44,72 @@ joint_frame <- function(outcome, formulas, data, selection, max_columns,
     )
   }
   frame <- select_rows(columns, selection, n)
+  if (length(inputs) > 0L) {
+    inputs <- inputs[setdiff(names(inputs), names(columns))]
+  }
+  c(frame, list(
+    sides = sides, contrasts = contrasts,
+    inputs = lapply(inputs, take_rows, frame$rows)
+  ))
+}
+
+#' The frame of a test's models, from the user's data
+#' @param outcome A list from `read_outcome()` or `read_outcomes()`.
+#' @param formulas A named list of formulas, whose right sides are read.
+#' @param data A list from `data_variables()`.
+#' @inheritParams new_frame
+#' @param max_columns The limit of `mar_control()`.
+#' @param as_codes The names of the formulas in which a fully labelled haven
+#'   column is not a factor.
+#' @return A `new_frame()`, which also has
+#'   * `n`, the number of rows in the data, and the `classed_variables()`;
+#'   * `labels`: the `variable_labels()` of the outcome and the covariates;
+#'   * `outcome_levels`, if the outcome is a factor;
+#'   * in `incomplete`, `n_missing`: how many of those rows lacked the outcome.
+#' @noRd
+joint_frame <- function(outcome, formulas, data, selection, max_columns,
+                        as_codes = NULL) {
+  n <- NROW(outcome$column)
+  used <- c(outcome$names, unlist(lapply(formulas, all.vars)))
+  dot <- if ("." %in% used) setdiff(names(data), c(outcome$names, "", NA))
+  if (anyDuplicated(names(data))) {
+    check_distinct_names(c(used, dot), data)
+  }
+  parts <- if (is.null(outcome$parts)) list(outcome) else outcome$parts
+  sides <- inputs <- classed <- list()
+  for (argument in names(formulas)) {
+    formula <- formulas[[argument]]
+    sides[[argument]] <- parse_side(formula, dot, argument, max_columns)
+    expressions <- parsed_expressions(sides[[argument]])
+    references <- unlist(lapply(expressions, data_references))
+    for (part in parts) {
+      check_outcome_absent(part, references, argument)
+    }
+    inputs <- c(inputs, expression_inputs(expressions, data, formula, n))
+    found <- classed_variables(references, data, formula, n)
+    classed[names(found)] <- found
+  }
+  read <- function(expression, argument) {
+    column <- read_covariate(
+      expression, data, formulas[[argument]], !argument %in% as_codes,
+      argument == "by"
+    )
+    if (is.atomic(column) && anyNA(column)) {
+      check_outcome_unfetched(parts, expression, column, argument)
+    }
+    column
+  }
+  frame <- new_frame(sides, read, selection, n, inputs)
   if (!is.null(frame$incomplete)) {
     dropped <- take_rows(outcome$column, frame$incomplete$rows)
     frame$incomplete$n_missing <- sum(has_missing(dropped))
   }
-  frame$sides <- sides
-  frame$contrasts <- getOption("contrasts")
-  if (length(inputs) > 0L) {
-    inputs <- inputs[setdiff(names(inputs), names(columns))]
-  }
-  frame$inputs <- lapply(inputs, take_rows, frame$rows)
   frame$n <- n
   if (is.factor(outcome$column)) {
     frame$outcome_levels <- distinct_text(outcome$column[frame$rows])
   }
   frame$labels <- variable_labels(
-    c(outcome_names, names(columns), names(inputs)), data,
+    c(outcome$names, names(frame$columns), names(frame$inputs)), data,
     formula_env(formulas[[1L]])
   )
   frame$classed <- lapply(classed, function(column) {

@@ -34,8 +34,8 @@ subset_rows <- function(subset, n, row_names) {
 }
 
 #' Apply `subset`, zero weights and `na.action` to every column alike
-#' @inheritParams joint_frame
-#' @return The fields of a `joint_frame()` that concern its rows.
+#' @inheritParams new_frame
+#' @return The fields of a `new_frame()` that concern its rows.
 #' @noRd
 select_rows <- function(columns, selection, n) {
   rows <- selection$rows

@@ -114,10 +114,10 @@ mar_instrument_test <- function(formula, data, instrument,
     outcome$name, ", with instrument ", enumerate(names(instruments), ""),
     if (length(covariates) > 0L) " given ", enumerate(names(covariates), "")
   )
-  structure(
+  with_version(structure(
     c(result, list(data.name = data_name, n = n, n_missing = n_missing)),
     class = c("mar_instrument_test", "htest")
-  )
+  ))
 }
 
 unweighted_variables <- function(data) {

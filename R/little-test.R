@@ -63,7 +63,7 @@ mcar_little_test <- function(data) {
   x <- little_matrix(columns[varies], nrow(data))
   fit <- fit_little(x)
 
-  structure(
+  with_version(structure(
     list(
       statistic = c(`X-squared` = fit$statistic),
       parameter = c(df = fit$df),
@@ -80,7 +80,7 @@ mcar_little_test <- function(data) {
       iterations = fit$iterations
     ),
     class = c("mcar_little_test", "htest")
-  )
+  ))
 }
 
 #' @return A named list of double vectors and factors, some with `NA`.

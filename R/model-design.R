@@ -98,7 +98,8 @@ design_offset <- function(frame, argument) {
 #' The design of a regression whose coefficients are to be estimated
 #' @return A list of the matrix `x`, which may have collinear columns, the
 #'   `terms` of its columns, the `offset` or `NULL`, the variables that it was
-#'   made from (`columns`), and which of them each term has (`factors`).
+#'   made from (`columns`), which of them each term has (`factors`), and its
+#'   `describe_terms()` as `model`.
 #' @noRd
 target_matrix <- function(frame, argument) {
   x <- design_matrix(frame, argument)
@@ -108,11 +109,34 @@ target_matrix <- function(frame, argument) {
       "`~1`."
     )
   }
+  side <- frame$sides[[argument]]
   list(
     x = as_matrix(x), terms = column_terms(x),
     offset = design_offset(frame, argument),
     columns = side_columns(frame, argument),
-    factors = attr(frame$sides[[argument]]$terms, "factors")
+    factors = attr(side$terms, "factors"),
+    model = describe_terms(side$terms, lapply(side$offset_calls, `[[`, 2L))
+  )
+}
+
+#' What the terms of a model are made of, as plain names
+#' @param terms An object of that class, and `offsets` a list of expressions.
+#' @return A list of `terms`, with each one's variables by its label; `inputs`,
+#'   with the data that each variable is computed from; and the `offsets`.
+#' @noRd
+describe_terms <- function(terms, offsets) {
+  names <- variable_names(terms)
+  factors <- attr(terms, "factors")
+  labels <- attr(terms, "term.labels")
+  inputs <- lapply(as.list(attr(terms, "variables"))[-1L], function(variable) {
+    vapply(data_references(variable), variable_name, "")
+  })
+  list(
+    terms = lapply(stats::setNames(seq_along(labels), labels), function(j) {
+      names[factors[, j] > 0]
+    }),
+    inputs = stats::setNames(inputs, names),
+    offsets = vapply(offsets, variable_name, "")
   )
 }
 

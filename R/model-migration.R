@@ -1,23 +1,21 @@
 # Results that were saved by earlier versions. Every method that takes a result
 # first passes it through `migrated()`, so that no other code knows of them.
 #
-# A result does not record its version. Each step recognises an old form by a
-# field that it lacks, and fills in with NA whatever cannot be known.
+# Those up to 0.3.0 do not record their version, and are given none. Each step
+# recognises an old form by a field that it lacks, and fills in with NA whatever
+# cannot be known. model-migration-analysis.R has the sensitivity analyses.
 
 #' A result in today's form
 #' @param x Any object. One that needs no change is returned as it is.
 #' @noRd
 migrated <- function(x) {
-  if (inherits(x, "mar_score_test")) {
-    return(migrated_test(x))
-  }
-  if (inherits(x, "mar_dropout_test")) {
-    return(migrated_dropout(x))
-  }
-  if (inherits(x, "mar_sensitivity")) {
-    return(migrated_sensitivity(x))
-  }
-  x
+  steps <- list(
+    mar_score_test = migrated_test, mar_dropout_test = migrated_dropout,
+    mar_trial = migrated_trial, mar_sensitivity = migrated_analysis,
+    mar_confint = migrated_set, summary.mar_score_test = migrated_summary
+  )
+  kind <- intersect(class(x), names(steps))
+  if (length(kind) > 0L) steps[[kind[[1L]]]](x) else x
 }
 
 migrated_test <- function(x) {
@@ -45,7 +43,23 @@ migrated_survey <- function(survey) {
 
 migrated_dropout <- function(x) {
   x$model$frame <- migrated_frame(x$model$frame)
-  x$series$frame <- migrated_frame(x$series$frame)
+  x$series <- migrated_trial(x$series)
+  x
+}
+
+migrated_trial <- function(trial) {
+  trial$frame <- migrated_frame(trial$frame)
+  if (is.null(trial$onset)) {
+    trial$onset <- last_recorded(trial$outcome) + 1L
+  }
+  trial
+}
+
+# Before version 0.3.0 a summary had the flags of its cautions, but not the set.
+migrated_summary <- function(x) {
+  if (is.null(x$raised)) {
+    x$raised <- vapply(names(which(x$cautions)), function(code) "", "")
+  }
   x
 }
 
@@ -114,59 +128,4 @@ guessed_arguments <- function(object) {
     },
     lapply(which(unknown), function(at) NULL)
   )
-}
-
-#' Versions 0.1.0 and 0.2.0 varied only gamma, and kept fewer facts
-#' @noRd
-migrated_sensitivity <- function(x) {
-  old <- attr(x, "settings")
-  if (is.null(old) || !is.null(old[["parameter"]]) || nrow(x) == 0L) {
-    return(x)
-  }
-  terms <- unique(c(names(old$under_mar), x$term))
-  if (is.null(old$searched)) {
-    # Version 0.1.0 had no groups, and computed neither shifts nor cautions.
-    tipping <- attr(x, "tipping")
-    unknown <-
-      list(group = NA_character_, delta = NA_real_, caution = NA_character_)
-    tipping[names(unknown)] <- lapply(unknown, rep, nrow(tipping))
-    x[c("delta", "caution")] <- unknown[-1L]
-    attr(x, "tipping") <- tipping
-    old$searched <-
-      list(list(gamma = old$range, delta = c(NA, NA), moves = terms))
-  }
-  # R names a coefficient that compares groups by their variable and its level.
-  variables <- terms
-  for (group in old$groups[order(nchar(old$groups))]) {
-    own <- terms %in% old$effects & endsWith(terms, group) & terms != group
-    variables[own] <-
-      substring(terms[own], 1L, nchar(terms[own]) - nchar(group))
-  }
-  is_dropout <- !is.null(old[["outcome"]])
-  gamma <- as.matrix(x[startsWith(names(x), "gamma")])
-  is_complete <- vapply(old$searched, function(one) anyNA(one$delta), NA)
-  attr(x, "settings") <- c(old, list(
-    parameter = "gamma", method = if (is_dropout) "imputation" else "weighting",
-    variance = if (is_dropout) "jackknife" else "sandwich",
-    visit = if (is_dropout) substring(old$outcome, nchar(old$name) + 5L),
-    sd = if (old$unit$words == "per standard deviation") old$unit$step,
-    df = rep(implied_df(x, old$level), length(terms)), n = NA, n_missing = NA,
-    complete = old$groups[is_complete], cautions = character(),
-    notes = old[["model"]],
-    terms = data.frame(
-      term = terms, variable = variables, reported = TRUE, level = NA,
-      reference = NA, is_simple = FALSE
-    ),
-    origin = list2DF(lapply(x, `[`, rowSums(gamma != 0) == 0))
-  ))
-  x
-}
-
-#' The degrees of freedom that gave the intervals of some rows
-#' @noRd
-implied_df <- function(rows, level) {
-  widest <- which.max(rows$std.error)
-  critical <- ((rows$conf.high - rows$estimate) / rows$std.error)[widest]
-  excess <- function(df) critical - stats::qt((1 + level) / 2, df)
-  if (isTRUE(excess(1e7) > 0)) positive_root(excess, 30) else Inf
 }

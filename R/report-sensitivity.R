@@ -1,30 +1,27 @@
-# A sensitivity analysis's part of mar_report(). `settings` is the result's
-# attribute, and `label` puts the names of variables in prose.
+# A sensitivity analysis's part of mar_report(). `found` is its
+# `analysis_findings()`, and `label` turns the names of variables into words.
 
 #' @export
 report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
   check_analysis_of(x, test)
-  settings <- attr(x, "settings")
-  terms <- terms_of_interest(x$term, settings)
-  variables <- about_terms(terms, settings)$variable
-  # A paper is about one variable of a regression, and adjusts for the others.
-  answers <- answers_of(x, terms[variables == variables[[1L]]])
-  by_term <- split(answers, match(vapply(answers, `[[`, "", "term"), terms))
-  findings <- Map(function(answers, is_first) {
-    term_findings(answers, is_first, !is.null(test), settings, label)
+  found <- analysis_findings(x, reported_terms(x))
+  study <- found$study
+  terms <- vapply(found$answers, function(answer) answer$effect$term, "")
+  by_term <- unname(split(found$answers, match(terms, terms)))
+  has_test <- !is.null(test) && identical(study$statistic, test$statistic)
+  parts <- Map(function(answers, is_first) {
+    effect_sentences(answers, is_first, has_test, found, label)
   }, by_term, seq_along(by_term) == 1L)
-  # A test of the same rows has given the counts, but not by group or visit.
-  is_counted <- !is.null(test) && sum(settings$n) %in% c(test$n, NA) &&
-    is.null(c(settings$groups, settings[["visit"]]))
+  gather <- function(name) unlist(lapply(parts, `[[`, name), FALSE)
   list(
     methods = c(
-      estimand_sentence(terms[[1L]], settings, label),
-      estimator_sentences(settings, label), shifting_sentence(settings)
+      estimand_sentence(found$answers[[1L]]$effect, found, label),
+      method_sentences(found$method, study, label),
+      shifting_sentence(any(gather("is_searched")), any(gather("is_shifted")), found)
     ),
     results = c(
-      if (!is_counted) missing_sentences(settings, label, is.null(test)),
-      unlist(lapply(findings, `[[`, "sentences"), use.names = FALSE),
-      caution_sentences(cautions_on(settings, findings))
+      missing_sentences(found, label, test), gather("sentences"),
+      caution_sentences(cautions_on(found, gather("quoted")))
     )
   )
 }
@@ -34,12 +31,12 @@ check_analysis_of <- function(x, test) {
   if (is.null(test)) {
     return(invisible())
   }
-  settings <- attr(x, "settings")
+  study <- attr(x, "settings")$study
   # An analysis of a fit or a trial can be matched only by its outcome's name.
-  is_same <- if (is.null(settings$source)) {
-    identical(settings$name, test$model$name)
+  is_same <- if (is.null(study$source)) {
+    identical(study$outcome, test$model$name)
   } else {
-    isTRUE(all.equal(settings$source, test_source(test)))
+    isTRUE(all.equal(study$source, test_source(test)))
   }
   if (!is_same) {
     abort(
@@ -49,227 +46,107 @@ check_analysis_of <- function(x, test) {
   }
 }
 
-#' What was estimated, and adjusted for what
+#' A paper is about one variable of a regression, and adjusts for the others
 #' @noRd
-estimand_sentence <- function(term, settings, label) {
-  variable <- about_terms(term, settings)$variable
-  others <- setdiff(settings$terms$variable, c("(Intercept)", variable))
-  outcome <- outcome_words(settings, label)
+reported_terms <- function(x) {
+  settings <- attr(x, "settings")
+  terms <- terms_of_interest(x$term, settings)
+  variables <- settings$effects$variable[match(terms, settings$effects$term)]
+  terms[variables %in% variables[[1L]]]
+}
+
+#' What was estimated, and in which model
+#' @noRd
+estimand_sentence <- function(effect, found, label) {
+  model <- found$model
+  measure <- measure_table[effect$measure, ]
+  outcome <- outcome_words(found$study, label)
+  # Only a slope or a difference can be said to be adjusted for the rest.
+  is_main <- names(model$terms) %in% effect$variable |
+    measure$compares && !is_plain_effect(effect)
+  words <- function(terms) join_with_and(term_words(terms, label))
   sentence(
-    if (variable == "(Intercept)") {
-      paste("we estimated the", measure_of(term, settings)$words, "of", outcome)
-    } else if (!is.null(settings$assume)) {
-      paste("we compared", outcome, "between arms")
+    if (!any(is_main)) {
+      paste("we estimated the", measure$words, "of", outcome)
+    } else if (study_kinds[found$study$kind, "compares_groups"]) {
+      paste0("we compared ", outcome, " between ", group_noun(found$study), "s")
     } else {
-      paste("we regressed", outcome, "on", variable_prose(variable, label))
+      paste("we regressed", outcome, "on", words(model$terms[is_main]))
     },
-    if (link_of(settings) != "identity") {
-      switch(link_of(settings),
-        logit = " in a logistic model",
-        paste0(
-          " in a generalised linear model (",
-          toString(c(settings$family, paste(link_of(settings), "link"))), ")"
-        )
+    if (model$link == "logit") {
+      " in a logistic model"
+    } else if (model$link != "identity" || model$family != "gaussian") {
+      sprintf(
+        " in a generalised linear model (%s, %s link)", model$family, model$link
       )
     },
-    if (isTRUE(settings$weighted) && settings$variance != "survey") {
-      " with weights"
-    },
-    if (length(others) > 0L) {
-      paste(", adjusting for", join_with_and(variable_prose(others, label)))
+    if (model$is_weighted) " with weights",
+    if (!all(is_main)) paste(", adjusting for", words(model$terms[!is_main])),
+    if (length(model$offsets) > 0L) {
+      paste(", with", join_with_and(label(model$offsets)), "as an offset")
     }
   )
 }
 
-#' How the missing values were dealt with, and the standard errors found
+#' What was varied, if the results quote any of it
+#' @param is_searched Whether they say where the conclusion changed or held, and
+#'   `is_shifted` whether they give an estimate at some shift.
 #' @noRd
-estimator_sentences <- function(settings, label) {
-  variance <- settings$variance
-  # The two jackknives differ only away from MAR.
-  if (variance %in% c("anchored", "frequentist") &&
-        length(departures_from_mar(settings)) == 0L) {
-    variance <- "jackknife"
+shifting_sentence <- function(is_searched, is_shifted, found) {
+  varied <- if (found$shift$parameter == "gamma") {
+    "the odds of being recorded were made to depend on the outcome"
+  } else {
+    paste("the", shifted_words(found), "were shifted")
   }
-  c(
+  if (is_searched) {
     sentence(
-      switch(settings$method,
-        weighting = paste(
-          "recorded values were weighted by the inverse of their probability",
-          "of being recorded given the covariates"
-        ),
-        mean_score = paste(
-          "missing values were imputed under a pattern-mixture model by the",
-          "mean score method"
-        ),
-        imputation = paste(
-          "missing values were imputed by their conditional means under a",
-          "mixed model for repeated measures"
-        ),
-        sequential = paste(
-          "missing values were imputed by logistic regressions on the baseline",
-          "and earlier visits"
-        )
-      ),
-      if (length(settings$auxiliary) > 0L) {
-        paste0(
-          ", using also ",
-          join_with_and(variable_prose(settings$auxiliary, label))
-        )
+      "in a tipping-point analysis, ", varied,
+      if (length(found$study$groups) > 1L) {
+        paste0(", in one ", group_noun(found$study), " at a time,")
+      } else {
+        ", alike for everyone,"
       },
-      if (variance != "user") paste(", with", error_words(settings, variance))
-    ),
-    if (settings$method == "weighting" && length(settings$unmodelled) > 0L) {
-      sentence(
-        "we assumed no direct effect of ",
-        join_with_and(variable_prose(settings$unmodelled, label)),
-        " on missingness"
-      )
-    },
-    reference_prose(settings, label)
-  )
+      " to see whether the conclusion changed", significance_level_words(found)
+    )
+  } else if (is_shifted) {
+    sentence("in a sensitivity analysis, ", varied)
+  }
 }
 
-#' The assumption for each reason for leaving, and the reference arm
+#' How much was missing and left out, unless the `test` has said so
 #' @noRd
-reference_prose <- function(settings, label) {
-  by_reason <- settings$by_reason[settings$by_reason != "MAR"]
-  c(
-    if (length(by_reason) > 0L) {
-      reasons <- vapply(split(names(by_reason), by_reason), join_with_and, "")
-      choices <- paste(assumption_words[names(reasons)], "for", reasons)
-      sentence(
-        "by the reason for dropout, we assumed ", toString(choices),
-        ", and otherwise missing at random"
-      )
-    },
-    if (any(departures_from_mar(settings) != "LMCF")) {
-      sentence(
-        "the reference was ",
-        group_prose(settings$reference, label(settings[["by"]]), settings)
-      )
-    }
-  )
-}
-
-shifting_sentence <- function(settings) {
-  noun <- group_noun(settings)
-  sentence(
-    "in a ", if (settings$is_mean) "sensitivity" else "tipping-point",
-    " analysis, ",
-    if (settings$parameter == "gamma") {
-      "the odds of being recorded were made to depend on the outcome"
-    } else if (is.null(settings$assume)) {
-      "the imputed values were shifted"
-    } else {
-      "values after dropout were shifted"
-    },
-    if (length(settings$groups) > 1L) {
-      paste(" in each", noun)
-    } else if (!settings$is_mean) {
-      ", alike for everyone,"
-    },
-    if (!settings$is_mean) " until the conclusion changed",
-    if (!settings$is_mean && settings$level != 0.95) {
-      paste0(" at the ", 100 * (1 - settings$level), "% level")
-    }
-  )
-}
-
-#' @param is_alone Whether no test has said who was excluded.
-#' @noRd
-missing_sentences <- function(settings, label, is_alone) {
-  if (anyNA(settings$n)) {
+missing_sentences <- function(found, label, test) {
+  study <- found$study
+  missing <- found$missing
+  is_whole <- is.null(c(study$groups, study$visit))
+  if (is.null(missing) || is_whole && identical(sum(missing$n), test$n)) {
     return(NULL)
   }
-  is_trial <- !is.null(settings[["visit"]])
-  noun <- if (is_trial) "patient" else "observation"
-  is_split <- length(settings$groups) %in% 2:4
-  count <- if (is_split) settings$n_missing else sum(settings$n_missing)
-  total <- if (is_split) settings$n else sum(settings$n)
+  noun <- study_kinds[study$kind, "row"]
+  is_split <- length(study$groups) %in% 2:4
+  count <- if (is_split) missing$missing else sum(missing$missing)
+  total <- if (is_split) missing$n else sum(missing$n)
   shares <- reported_share(count, total)
   shares[[1L]] <- paste0(shares[[1L]], " ", noun, "s")
   places <- if (is_split) {
-    place_prose(settings$groups, settings, label)
+    place_words(study$groups, study, label)
   } else {
     paste0(" (", percent(count / total), ")")
   }
   c(
     sentence(
-      if (!is_trial && !is_alone) "in the sensitivity analysis, ",
-      "the outcome",
-      if (is_trial && !is_alone) {
-        paste(" at", label(settings$visit))
+      if (!is.null(test)) "in the sensitivity analysis, ", "the outcome",
+      if (!is.null(test) && !is.null(study$visit)) {
+        paste(" at", label(study$visit))
       },
       " was missing for ", join_with_and(paste0(shares, places))
     ),
-    if (is_alone && isTRUE(settings$excluded > 0L)) {
+    dropout_sentences(found),
+    if (study$excluded > 0L && (is.null(test) || is.null(study$source))) {
       sentence(
-        "we excluded ", count_of(settings$excluded, paste("further", noun)),
+        "we excluded ", count_of(study$excluded, paste("further", noun)),
         " with incomplete covariates"
       )
     }
   )
-}
-
-#' What a paper says of one term
-#' @param answers Its `answers_of()`, of which the first is followed to its
-#'   tipping points.
-#' @param is_first Whether it is the first term, and `has_test` whether the
-#'   report has a test.
-#' @return A list of the `sentences`, and the `caution` on each number.
-#' @noRd
-term_findings <- function(answers, is_first, has_test, settings, label) {
-  main <- answers[[1L]]
-  subject <- subject_prose(main$term, settings, label)
-  has_origin <- nrow(main$origin) > 0L
-  later_subject <- if (has_origin) "it" else subject
-  tips <- reported_tips(main, settings)
-  tips$rejected <- if (has_test) tips[["rejected"]]
-  steady <- setdiff(
-    groups_bearing_on(main$term, settings), moving_group(main$tips, settings)
-  )
-  scenario <- chosen_scenario(main$rows, settings)
-  others <- vapply(answers[-1L], function(answer) {
-    paste(estimate_prose(answer$origin, settings), assumption_prose(answer))
-  }, "")
-  sentences <- c(
-    if (has_origin) {
-      sentence(
-        # The first term's assumption carries on, unless another came between.
-        if (is_first || length(others) > 0L) {
-          paste0(assumption_prose(main), ", ")
-        },
-        subject, " was ",
-        estimate_prose(main$origin, settings, is_first, !settings$is_mean)
-      )
-    },
-    if (settings$is_mean && is.null(scenario)) {
-      range_sentence(main$rows, later_subject, settings)
-    } else if (nrow(tips) > 0L) {
-      tipping_prose(tips, later_subject, settings, label)
-    },
-    if (!settings$is_mean && length(steady) > 0L) {
-      steady_sentence(steady, settings, label)
-    },
-    if (!is.null(scenario)) {
-      scenario_sentence(scenario, later_subject, settings, label)
-    },
-    if (length(others) > 0L) sentence("it was ", join_with_and(others))
-  )
-  quoted <- c(
-    lapply(answers, `[[`, "origin"),
-    list(tips, scenario, if (settings$is_mean) main$rows)
-  )
-  list(sentences = sentences, caution = unlist(lapply(quoted, `[[`, "caution")))
-}
-
-assumption_prose <- function(answer) {
-  assume <- c(answer$assume, "MAR")[[1L]]
-  if (assume == "MAR") {
-    "if values were missing at random"
-  } else if (assume %in% names(assumption_words)) {
-    paste("under", assumption_words[[assume]])
-  } else {
-    "under these assumptions"
-  }
 }

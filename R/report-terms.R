@@ -1,118 +1,93 @@
-# Variables, groups and coefficients as a paper names them. `settings` and
-# `label` are as in report-sensitivity.R.
-
-#' Terms of a model in prose
-#' @noRd
-variable_prose <- function(variables, label) {
-  vapply(strsplit(variables, "(?<!:):(?!:)", perl = TRUE), function(parts) {
-    words <- join_with_and(label(parts))
-    if (length(parts) > 1L) paste("the interaction of", words) else words
-  }, "")
-}
-
-group_noun <- function(settings) {
-  if (is.null(settings$assume)) "group" else "arm"
-}
-
-#' Groups as a paper names them: "the drug arm", but "dose 2"
-#' @param variable The words for their variable.
-#' @noRd
-group_prose <- function(levels, variable, settings) {
-  noun <- group_noun(settings)
-  with <- c(true = "with", yes = "with", false = "without", no = "without")
-  with <- unname(with[tolower(levels)])
-  ifelse(
-    is.na(with),
-    ifelse(
-      is_bare_level(levels), group_labels(levels, variable),
-      paste("the", levels, noun)
-    ),
-    paste("the", noun, with, variable)
-  )
-}
+# Groups, effects and their estimates as a paper names them. `found` and `label`
+# are as in report-sensitivity.R, and `style` as in report-shifts.R.
 
 #' " in the drug arm" for each of some `groups`, and "" for NA
 #' @noRd
-place_prose <- function(groups, settings, label) {
-  variable <- label(c(settings[["by"]], "group")[[1L]])
-  places <- paste(" in", group_prose(groups, variable, settings))
-  replace(places, is.na(groups), "")
+place_words <- function(groups, study, label) {
+  if (all(is.na(groups))) {
+    return(rep("", length(groups)))
+  }
+  paste(" in", group_words(groups, label(study$by), study))
 }
 
-#' What a coefficient measures
-#' @return A list of its `words`, the function `back` to the scale on which it
-#'   is reported, and whether it `is_plain`: a mean, a slope or a contrast.
+#' Whether an effect is one slope or difference, whatever the other variables
 #' @noRd
-measure_of <- function(term, settings) {
-  about <- about_terms(term, settings)
-  link <- link_of(settings)
-  is_binary <- isTRUE(settings$binary)
-  is_plain <- settings$is_mean || about$is_simple
-  if (!is_plain || !link %in% c("identity", "logit", "log")) {
-    return(list(words = "coefficient", back = identity, is_plain = is_plain))
-  }
-  if (settings$is_mean) {
-    words <- if (is_binary || link == "logit") "proportion" else "mean"
-    back <- stats::make.link(link)$linkinv
-  } else {
-    words <- switch(link,
-      identity = if (is_binary) "risk difference" else "mean difference",
-      logit = "odds ratio",
-      log = if (is_binary) "risk ratio" else "ratio of means"
-    )
-    back <- if (link == "identity") identity else exp
-  }
-  list(words = words, back = back, is_plain = TRUE)
+is_plain_effect <- function(effect) {
+  effect$measure != "coefficient" && length(effect$where) == 0L
 }
 
-#' A coefficient as the subject of a sentence, with no name that R made up
+#' An effect as the subject of a sentence, with no name that R made up
 #' @noRd
-subject_prose <- function(term, settings, label) {
-  about <- about_terms(term, settings)
-  measure <- measure_of(term, settings)
-  if (about$variable == "(Intercept)") {
-    return(paste("the", if (settings$is_mean) measure$words else "intercept"))
-  }
-  variable <- variable_prose(about$variable, label)
-  if (!measure$is_plain) {
-    # What R added to the names of the variables is a level or a number.
-    names <- strsplit(c(term, about$variable), ":", fixed = TRUE)
-    added <- if (length(names[[1L]]) == length(names[[2L]])) {
-      substring(gsub("`", "", names[[1L]]), nchar(names[[2L]]) + 1L)
-    }
-    added <- toString(setdiff(added, ""))
-    return(paste0(
-      "the coefficient of ", variable,
-      if (nzchar(added)) paste0(" (", added, ")")
-    ))
-  }
-  is_adjusted <- length(unique(settings$terms$variable)) > 2L
+subject_words <- function(effect, found, label) {
+  terms <- found$model$terms
+  where <- effect$where
+  variable <- term_words(terms[stats::na.omit(effect$variable)], label)
+  is_adjusted <- length(variable) > 0L && length(terms) > 1L
+  qualifiers <- c(
+    if (length(where) > 0L) {
+      paste("where", join_with_and(paste(label(names(where)), "was", where)))
+    },
+    if (effect$is_net) "net of the offset"
+  )
   paste0(
-    "the ", if (is_adjusted) "adjusted ", measure$words,
-    if (is.na(about$level)) {
+    "the ", if (is_adjusted && is_plain_effect(effect)) "adjusted ",
+    measure_table[effect$measure, "words"],
+    if (length(variable) == 0L) {
+      NULL
+    } else if (effect$measure == "coefficient") {
+      paste0(" of ", variable, sprintf(" (%s)", setdiff(effect$suffix, "")))
+    } else if (is.na(effect$level)) {
       paste(" per unit of", variable)
     } else {
-      paste(" for", contrast_prose(about, variable, settings))
-    }
+      paste(" for", contrast_words(effect, variable, found$study))
+    },
+    if (length(qualifiers) > 0L) paste0(", ", toString(qualifiers), ",")
   )
 }
 
-contrast_prose <- function(about, variable, settings) {
-  levels <- c(about$level, about$reference)
+contrast_words <- function(effect, variable, study) {
+  levels <- c(effect$level, effect$reference)
   if (all(tolower(levels) %in% c("true", "false", "yes", "no"))) {
-    paste(group_prose(about$level, variable, settings), "versus the rest")
+    paste(group_words(effect$level, variable, study), "versus the rest")
   } else {
-    paste(group_labels(levels, variable), collapse = " versus ")
+    paste(level_names(levels, variable), collapse = " versus ")
   }
 }
 
-#' One row's estimate and interval, on the scale on which it is reported
+#' Some estimates of an effect, on the scale on which a paper gives them
 #' @noRd
-estimate_prose <- function(row, settings, with_level = FALSE, with_p = FALSE) {
-  back <- measure_of(row$term, settings)$back
-  reported_estimate(
-    back(row$estimate), back(row$conf.low), back(row$conf.high),
-    level = if (with_level) settings$level,
-    p = if (with_p && !anyNA(row[["p.value"]])) row[["p.value"]], null = back(0)
+reported_scale <- function(values, effect) {
+  switch(measure_table[effect$measure, "back"],
+    none = values, exp = exp(values),
+    inverse = stats::make.link(effect$scale)$linkinv(values)
   )
+}
+
+#' The decimals that show two digits of the standard error in each of some rows
+#' @param rows A list of them.
+#' @noRd
+effect_decimals <- function(rows, effect) {
+  column <- function(name) as.double(unlist(lapply(rows, `[[`, name)))
+  at <- function(side) {
+    reported_scale(column("estimate") + side * column("std.error"), effect)
+  }
+  # A limit that was rounded to 0 would hide which side of it the interval is.
+  limits <- abs(c(column("conf.low"), column("conf.high")))
+  limits <- limits[limits > 0 & effect$has_null]
+  max(decimals_for(at(0.5) - at(-0.5)), -floor(log10(1.96 * limits)))
+}
+
+#' One row's estimate and interval
+#' @inheritParams estimate_words
+#' @noRd
+row_words <- function(row, style, level = NULL, with_p = FALSE) {
+  effect <- style$effect
+  values <- reported_scale(c(row$estimate, row$conf.low, row$conf.high), effect)
+  shown <- if (measure_table[effect$measure, "back"] == "exp") {
+    reported_ratios(values, values[-1L])
+  } else {
+    reported_numbers(values, style$decimals)
+  }
+  p <- if (with_p && !anyNA(row[["p.value"]])) row[["p.value"]]
+  estimate_words(shown, level, p)
 }

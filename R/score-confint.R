@@ -161,19 +161,13 @@ set_notes <- function(x) {
     if (nrow(x) > 1L || any(is.infinite(x))) {
       "Far from 0 little can be rejected, which is no evidence for such values."
     },
-    # Version 0.2.0 made such sets after a flexible test.
-    if (isTRUE(attr(x, "parametric"))) {
-      paste(
-        "The set uses the parametric models, as S2 does, and lacks the",
-        "flexible test's protection against their shape."
-      )
-    } else if (isTRUE(attr(x, "borderline"))) {
+    if (isTRUE(attr(x, "borderline"))) {
       paste(
         "The set and the test's two-sided p-value disagree about gamma = 0, as",
         "they estimate the variance differently. Take the result as borderline."
       )
     },
-    caution_line(named_cautions(attr(x, "cautions")))
+    caution_line(named_cautions(attr(migrated(x), "cautions")))
   )
 }
 

@@ -103,11 +103,11 @@ mar_power <- function(object, gamma = NULL, n = NULL, power = NULL,
     ),
     negative.gamma = negative
   )
-  structure(
+  with_version(structure(
     Filter(Negate(is.null), result),
     caution = paste(cautions, collapse = " "),
     class = c("mar_power", "power.htest")
-  )
+  ))
 }
 
 check_pilot <- function(object) {

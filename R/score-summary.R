@@ -171,7 +171,7 @@ print.summary.mar_score_test <- function(
       "Assumed to have no direct effect on missingness:",
       if (length(x$excluded) > 0L) enumerate(x$excluded, "") else "no term"
     ),
-    diagnostic_lines(x, digits)
+    diagnostic_lines(migrated(x), digits)
   ))))
   invisible(x)
 }

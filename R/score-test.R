@@ -233,7 +233,7 @@ as_htest <- function(result, model, subset) {
   ))
   result$parameter <- if (is.finite(df)) c(df = df)
   class(result) <- c("mar_score_test", "htest")
-  result
+  with_version(result)
 }
 
 #' A model whose columns are its own

@@ -73,7 +73,7 @@ print.mar_screen <- function(x, ...,
 #' @export
 tidy.mar_screen <- function(x, ...) {
   check_unused(..., .generic = "tidy")
-  as.data.frame(x)
+  structure(as.data.frame(x), version = NULL)
 }
 
 #' @param style The `pch` and `col` of each row.

@@ -65,7 +65,7 @@ mar_screen <- function(formula, data, ..., by = NULL, adjust = "holm") {
   result <- result[order(rep(seq_len(count), length(tasks))), ]
   row.names(result) <- NULL
   class(result) <- c("mar_screen", "data.frame")
-  result
+  with_version(result)
 }
 
 #' A frame in which `...` are matched to the arguments of `mar_score_test()`

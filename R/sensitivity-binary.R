@@ -6,7 +6,7 @@
 most_refits <- 500L
 
 #' @param problem An `imputation_problem()`.
-#' @return An estimator (sensitivity-result.R), by delta on the log odds.
+#' @return A `new_estimator()`, by delta on the log odds.
 #' @noRd
 binary_estimator <- function(problem) {
   core <- binary_trial(problem)
@@ -20,7 +20,8 @@ binary_estimator <- function(problem) {
   model$changes <- jackknife_changes(model$handle, problem, cost > 1e6)
   plan <- problem$core
   at <- function(values, assume) {
-    copies_reference <- plan$assumptions[plan$reason, assume] == "CR"
+    copies_reference <-
+      plan$assumptions[plan$reason, assume] %in% assumptions_with("reference")
     fill <- core_binary_fill(core, model, copies_reference)
     found <- map_here(seq_len(nrow(values)), function(i) {
       binary_effect(fill, values[i, ], core)
@@ -30,25 +31,30 @@ binary_estimator <- function(problem) {
       estimate = gather("estimate"), std.error = gather("std.error"),
       columns = stats::setNames(
         design_columns(t(gather("risks"))),
-        group_columns("mean", levels(problem$group))
+        group_columns("mean", levels(problem$study$group))
       )
     )
   }
-  estimator <- c(
-    problem$estimator, list(at = at, scale = 1, reach = Inf, steps = 6L)
+  visits_estimator(
+    problem, at,
+    shift = list(values = "missing", scale = "logit", multiplies = "odds"),
+    search = list(step = 1, reach = Inf, grid_steps = 6L),
+    method = list(code = "sequential"),
+    cautions = list(few_events = min(rarest) < 5), family = "binomial",
+    link = "logit", offsets = problem$predictors$model$offsets
   )
-  counts <- count_patterns(core$outcomes)
-  estimator$facts[
-    c("method", "link", "family", "binary", "visits", "gaps", "with_gaps")
-  ] <- list(
-    "sequential", "logit", "binomial", TRUE, plan$visit, counts[["gaps"]],
-    counts[["with_gaps"]]
+}
+
+#' @export
+method_sentences.sequential <- function(method, study, label) {
+  predictors <- c(term_words(method$covariates, label), "any earlier visits")
+  c(
+    sentence(
+      "missing values were imputed by sequential logistic regressions on ",
+      join_with_and(predictors), ", with ", error_words(method)
+    ),
+    plan_sentences(method, study, label)
   )
-  estimator$facts$event <- problem$trial$outcome_levels[2L]
-  estimator$cautions <- c(
-    estimator$cautions, raised_cautions(list(few_events = min(rarest) < 5))
-  )
-  estimator
 }
 
 #' For each arm, how often the rarer outcome is recorded at the analysed visit
@@ -64,7 +70,7 @@ rarest_outcomes <- function(problem) {
 #' @param rarest The `rarest_outcomes()`.
 #' @noRd
 abort_separated <- function(problem, rarest) {
-  arms <- levels(problem$group)[rarest == 0L]
+  arms <- levels(problem$study$group)[rarest == 0L]
   abort(
     "separation", "The log odds are infinite at ",
     visit_words(problem$trial, problem$core$visit), ": ",

@@ -86,22 +86,24 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
   object <- migrated(object)
   trial <- after_baseline(object$series)
   check_normal_trial(trial)
-  design <- trial_design(trial, target, data)
-  by_columns <- if (!is.null(group_variable(by))) trial_columns(trial, by, data)
-  group <- if (!is.null(by_columns)) as_groups(by_columns)
-  grid <- read_grid(gamma, "gamma", levels(group))
+  frame <- if (!is.null(target)) trial_frame(trial, target, "target", data)
+  design <- if (is.null(target)) {
+    target_matrix(trial$frame, "formula")
+  } else {
+    target_matrix(frame, "target")
+  }
+  groups <- read_groups(by, function(by) trial_frame(trial, by, "by", data))
+  grid <- read_grid(gamma, "gamma", levels(groups$group))
   plan <- list(
     visit = ncol(trial$outcome), shift = "gamma", anchored = FALSE,
     assumptions = matrix("MAR"), reason = rep(1L, nrow(trial$outcome))
   )
-  problem <- imputation_problem(trial, design, group, plan)
-  estimator <- normal_estimator(problem)
-  estimator$facts <- c(estimator$facts, list(
-    variance = "jackknife", source = test_source(object),
-    by = names(by_columns),
-    unit = new_effect_unit(binary = FALSE, problem$scale, "logit")
-  ))
-  new_sensitivity(estimator, grid, level)
+  study <- list(
+    kind = "cohort", group = groups$group, by = groups$by,
+    source = test_source(object)
+  )
+  problem <- imputation_problem(trial, design, study, plan)
+  new_sensitivity(normal_estimator(problem), grid, level)
 }
 
 check_normal_trial <- function(trial) {

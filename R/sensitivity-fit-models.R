@@ -6,7 +6,7 @@
 #' @param read Its `read_fit()`.
 #' @return The `analysis` of `mean_score_estimates()`, with the `rows` of the
 #'   data that it has, whether each is `recorded`, the `spread` of the outcome,
-#'   and the `design` and some `facts` of an estimator (sensitivity-result.R).
+#'   its `design` as in `target_matrix()`, and what `fit_estimator()` says of it.
 #' @noRd
 fit_analysis <- function(fit, read) {
   weights <- read$columns[["(weights)"]]
@@ -55,15 +55,29 @@ fit_analysis <- function(fit, read) {
     rows = rows, recorded = recorded, spread = outcome$spread,
     design = list(
       x = design$x, terms = design$terms, columns = columns[-1L],
-      offset = if (length(design$offset) > 1L) design$offset
+      model = describe_terms(stats::terms(fit), fit_offsets(fit, read))
     ),
-    facts = list(
-      name = read$name, family = family$family, link = family$link,
-      sd = if (family$link == "identity") outcome$spread,
-      binary = outcome$binary, event = outcome$event,
-      weighted = !is.null(columns[["(weights)"]]), dropped = names(beta)[!kept],
-      excluded = length(selected) - length(rows)
+    fit = fit, name = read$name, event = outcome$event,
+    is_binary = outcome$binary,
+    is_share = outcome$binary || family$variance(1) == 0,
+    is_weighted = !is.null(columns[["(weights)"]]), dropped = names(beta)[!kept],
+    excluded = length(selected) - length(rows),
+    labels = variable_labels(
+      all.vars(read$formula), read$variables, environment(read$formula)
     )
+  )
+}
+
+#' The expressions of a fit's offsets, in its formula and as an argument
+#' @noRd
+fit_offsets <- function(fit, read) {
+  terms <- stats::terms(fit)
+  calls <- as.list(attr(terms, "variables"))[1L + attr(terms, "offset")]
+  given <- read$arguments$offset
+  c(
+    lapply(calls, `[[`, 2L),
+    # do.call() puts the values themselves into the call.
+    if (!is.null(given)) c(short_expression(given), quote(offset))[1L]
   )
 }
 
@@ -212,35 +226,11 @@ abort_not_estimable <- function(cause) {
   )
 }
 
-#' Variables of the formula `argument`, in the `rows` of a `read_fit()`
-#' @param expressions A list of them.
-#' @return A named list of complete columns.
-#' @noRd
-added_columns <- function(expressions, formula, argument, read, rows) {
-  names(expressions) <- vapply(expressions, variable_name, "")
-  columns <- found_columns(expressions, formula, argument, read, rows)
-  for (name in names(columns)) {
-    check_complete(columns[[name]], name)
-    check_covariate(columns[[name]], name)
-  }
-  columns
-}
-
-check_complete <- function(column, name) {
-  if (anyNA(column)) {
-    abort(
-      "incomplete", enumerate(name), " is missing in ",
-      count_of(sum(has_missing(column)), "row"), " of the analysis. Fill it ",
-      "in, or fit the model to the rows in which it is complete."
-    )
-  }
-}
-
 #' The model that gives the missing outcomes their means
 #' @param analysis The `fit_analysis()` of the user's `fit`.
 #' @param auxiliary,vcov The user's arguments.
 #' @return A list of its `fit`, design `x` and linear predictor `eta`, which
-#'   rows are `recorded`, and the auxiliary `terms`.
+#'   rows are `recorded`, and any `auxiliary` terms with their `labels`.
 #' @noRd
 imputation_model <- function(fit, read, analysis, auxiliary, vcov) {
   model <- c(analysis[c("x", "eta", "recorded")], list(fit = fit))
@@ -254,15 +244,13 @@ imputation_model <- function(fit, read, analysis, auxiliary, vcov) {
     )
   }
   rows <- analysis$rows
-  side <- named_side(auxiliary, "auxiliary", default_control$max_columns)
-  if (length(side$variables) == 0L || length(side$offsets) > 0L) {
+  frame <- added_frame(auxiliary, "auxiliary", original_source(read, rows))
+  side <- frame$sides$auxiliary
+  if (length(side$index) == 0L || length(side$offsets) > 0L) {
     abort("argument", "`auxiliary` must name predictors, without `offset()`.")
   }
-  columns <- added_columns(side$variables, auxiliary, "auxiliary", read, rows)
-  check_levels_recorded(columns, model$recorded)
-  added <- side_matrix(side, columns, "auxiliary", list(
-    rows = rows, contrasts = getOption("contrasts")
-  ), default_control$max_columns)
+  check_levels_recorded(frame$columns, model$recorded)
+  added <- target_matrix(frame, "auxiliary")
   x <- cbind(analysis$x, added$x[, added$terms != "(Intercept)", drop = FALSE])
   kept <- seq_len(ncol(x)) %in%
     c(seq_len(ncol(analysis$x)), independent_columns(x[model$recorded, ]))
@@ -272,7 +260,8 @@ imputation_model <- function(fit, read, analysis, auxiliary, vcov) {
   model$x <- x[, kept, drop = FALSE]
   model$fit <- larger_fit(fit, read, model$x, analysis$offset, rows)
   model$eta <- drop(model$x %*% model$fit$coefficients) + analysis$offset
-  model$terms <- labels(side$terms)
+  model$auxiliary <- added$model$terms
+  model$labels <- frame$labels
   model
 }
 

@@ -70,6 +70,17 @@ user_covariance <- function(vcov, fit) {
   )
 }
 
+#' The `name` and `package` of the function `vcov`, or `NULL` if it has none
+#' @param expression The argument as it was written.
+#' @noRd
+vcov_source <- function(vcov, expression) {
+  home <- if (is.function(vcov)) environment(vcov)
+  name <- called_name(as.call(list(expression)))
+  if (isNamespace(home) && nzchar(name) && identical(home[[name]], vcov)) {
+    c(name = name, package = environmentName(home))
+  }
+}
+
 #' The sandwich for clusters, with the factors that Stata and sandwich use
 #' @param cluster The number of each recorded row's.
 #' @noRd
@@ -141,8 +152,8 @@ separated_rows <- function(model, analysis) {
   if (any(separated)) {
     warn(
       "separation", "The model",
-      if (!is.null(model$terms)) " with `auxiliary`", " is separated: it ",
-      "predicts ", enumerate(analysis$facts$name), " with certainty in ",
+      if (!is.null(model$auxiliary)) " with `auxiliary`", " is separated: it ",
+      "predicts ", enumerate(analysis$name), " with certainty in ",
       count_of(sum(separated), "row"), ", as it does where a group has no ",
       "event. Some of its coefficients are infinite, and their estimates and ",
       "intervals mean nothing. No finite `delta` shifts those rows. Merge ",
@@ -152,9 +163,9 @@ separated_rows <- function(model, analysis) {
   separated
 }
 
-#' The coefficients of the user's own `fit` that are infinite
+#' Whether each coefficient of the user's own fit is infinite
 #' @noRd
-infinite_terms <- function(fit, analysis) {
-  own <- imputation_model(fit, NULL, analysis, NULL, NULL)
-  names(analysis$coefficients)[separation(own, analysis)$columns]
+is_infinite_column <- function(analysis) {
+  own <- imputation_model(analysis$fit, NULL, analysis, NULL, NULL)
+  separation(own, analysis)$columns
 }

@@ -80,47 +80,116 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
                                level = 0.95, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
-  variable <- group_variable(by)
   read <- read_fit(object, data, parent.frame(), "mar_sensitivity()")
   analysis <- fit_analysis(object, read)
   rows <- analysis$rows
-  group <- if (!is.null(by)) {
-    as_groups(added_columns(variable, by, "by", read, rows))
-  }
-  grid <- read_grid(delta, "delta", levels(group), infinite = TRUE)
+  groups <- read_groups(by, function(by) {
+    added_frame(by, "by", original_source(read, rows))
+  })
+  grid <- read_grid(delta, "delta", levels(groups$group), infinite = TRUE)
   check_infinite_delta(grid, analysis)
   cluster <- column_argument("cluster", environment(), names(read$variables))
   sampling <- fit_sampling(read, cluster, rows, parent.frame())
   imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
   imputation <- c(imputation, fit_variance(imputation, object, vcov, sampling))
   imputation$separated <- separated_rows(imputation, analysis)
+  estimator <- fit_estimator(
+    analysis, imputation, groups, sampling, vcov_source(vcov, substitute(vcov))
+  )
+  new_sensitivity(estimator, grid, level)
+}
 
+#' @param analysis A `fit_analysis()`, and `groups` a `read_groups()`.
+#' @param supplied The `vcov_source()`.
+#' @inheritParams mean_score_estimates
+#' @noRd
+fit_estimator <- function(analysis, imputation, groups, sampling, supplied) {
+  family <- analysis$family
+  design <- analysis$design
   recorded <- analysis$recorded
-  shifted <- group_codes(group, length(rows)) * !recorded
-  new_sensitivity(c(delta_range(analysis), list(
-    parameter = "delta", terms = names(analysis$coefficients),
+  group <- groups$group
+  terms <- names(analysis$coefficients)
+  shifted <- group_codes(group, length(recorded)) * !recorded
+  offsets <- design$model$offsets
+  measures <- link_measures(family$link, analysis$is_share, length(offsets) > 0L)
+  is_separated <- any(imputation$separated)
+  is_negbin <- inherits(analysis$fit, "negbin")
+  new_estimator(
     at = mean_score_estimates(analysis, imputation, shifted, sampling),
-    df = imputation$df, design = analysis$design, group = group,
-    recorded = recorded,
-    cautions = raised_cautions(list(
+    study = list(
+      kind = "sample", outcome = analysis$name, event = analysis$event,
+      recorded = recorded, group = group, by = groups$by,
+      excluded = analysis$excluded,
+      labels = c(analysis$labels, groups$labels, imputation$labels)
+    ),
+    effects = c(
+      regression_effects(terms, design, group, family$link, analysis$is_share),
+      list(
+        df = imputation$df,
+        is_infinite = if (is_separated) is_infinite_column(analysis) else FALSE
+      )
+    ),
+    shift = list(
+      values = "missing", scale = family$link, multiplies = measures$multiplies,
+      sd = if (family$link == "identity") analysis$spread,
+      bounds = if (analysis$is_share) 0:1 else range(analysis$y, na.rm = TRUE)
+    ),
+    search = c(
+      delta_range(analysis),
+      list(implied = shifted_mean(analysis, imputation, shifted))
+    ),
+    method = list(
+      code = "mean_score", auxiliary = imputation$auxiliary,
+      variance = imputation$variance, supplied = supplied,
+      clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
+    ),
+    model = list(
+      terms = design$model$terms, offsets = offsets, link = family$link,
+      family = if (is_negbin) "negative binomial" else family$family,
+      is_weighted = analysis$is_weighted, dropped = analysis$dropped
+    ),
+    cautions = list(
       small_interval = is_too_small(recorded, group, sampling) ||
         has_few_clusters(sampling$survey),
-      separated = any(imputation$separated)
-    )),
-    facts = c(analysis$facts, list(
-      method = "mean_score",
-      by = if (!is.null(by)) variable_name(variable[[1L]]),
-      labels = variable_labels(
-        c(all.vars(read$formula), all.vars(by), all.vars(auxiliary)),
-        read$variables, environment(read$formula)
-      ),
-      auxiliary = imputation$terms, variance = imputation$variance,
-      infinite = if (any(imputation$separated)) {
-        infinite_terms(object, analysis)
-      },
-      clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
-    ))
-  )), grid, level)
+      separated = is_separated
+    )
+  )
+}
+
+#' @export
+method_sentences.mean_score <- function(method, study, label) {
+  sentence(
+    "missing values were imputed under a pattern-mixture model by the mean ",
+    "score method",
+    if (length(method$auxiliary) > 0L) {
+      paste(", using also", join_with_and(term_words(method$auxiliary, label)))
+    },
+    ", with ", if (method$variance != "user") {
+      error_words(method)
+    } else if (is.null(method$supplied)) {
+      "standard errors based on a covariance matrix that was supplied"
+    } else {
+      sprintf(
+        "standard errors based on the %s estimator of the R package %s",
+        method$supplied[["name"]], method$supplied[["package"]]
+      )
+    }
+  )
+}
+
+#' The `implied()` of `new_search()`
+#' @param shifted For each row the number of its delta, or 0 if it is recorded.
+#' @noRd
+shifted_mean <- function(analysis, imputation, shifted) {
+  missing <- which(shifted > 0L)
+  rows <- split(missing, factor(shifted[missing], seq_len(max(shifted))))
+  is_separated <- rep_len(imputation$separated, length(shifted))
+  function(delta, group, assume) {
+    own <- rows[[group]]
+    shifts <- ifelse(is_separated[own] & is.finite(delta), 0, delta)
+    means <- analysis$family$linkinv(imputation$eta[own] + shifts)
+    stats::weighted.mean(means, analysis$weights[own])
+  }
 }
 
 #' Stop if a `grid` has an infinite delta that is no failure or success
@@ -140,16 +209,15 @@ check_infinite_delta <- function(grid, analysis) {
 #' @noRd
 infinite_deltas <- function(analysis) {
   family <- analysis$family
-  is_share <- analysis$facts$binary || family$variance(1) == 0
   limits <- suppressWarnings(family$linkinv(c(-Inf, Inf)))
-  c(-Inf, Inf)[which(is_share & abs(limits - 0:1) < 1e-8)]
+  c(-Inf, Inf)[which(analysis$is_share & abs(limits - 0:1) < 1e-8)]
 }
 
-#' The `scale` and `reach` of an estimator (sensitivity-result.R)
+#' The `step` and `reach` of `new_search()`
 #' @noRd
 delta_range <- function(analysis) {
   if (length(infinite_deltas(analysis)) == 2L) {
-    return(list(scale = 1, reach = Inf))
+    return(list(step = 1, reach = Inf))
   }
   family <- analysis$family
   # A standard deviation of the outcome, on the scale of the link.
@@ -158,8 +226,8 @@ delta_range <- function(analysis) {
     scale <- min(scale, 1)
   }
   # A risk cannot shift by more than 1.
-  is_risk <- analysis$facts$binary && family$link == "identity"
-  list(scale = scale, reach = if (is_risk) 1 else 10 * scale)
+  is_risk <- analysis$is_binary && family$link == "identity"
+  list(step = scale, reach = if (is_risk) 1 else 10 * scale)
 }
 
 #' The sampling fields for some `rows` of a `read_fit()`, or `NULL` for none

@@ -1,12 +1,12 @@
 # The values of gamma or delta at which a sensitivity analysis is made.
-#
-# A grid is a matrix with a row for each combination of values, and a column for
-# each group that has its own. `groups` is always the levels of those groups, or
-# NULL if all rows share one value.
+# model-analysis.R says what a grid is.
 
-#' The expression of the one variable in `by`, in a list, or `NULL` without it
+#' The groups of the argument `by`
+#' @param frame_of A function that gives the `added_frame()` of a formula.
+#' @return A list of the factor `group`, its name as `by`, and its `labels`; or
+#'   `NULL` without `by`.
 #' @noRd
-group_variable <- function(by) {
+read_groups <- function(by, frame_of) {
   # A bare column name cannot be evaluated here, and is refused as no formula.
   by <- tryCatch(by, error = identity)
   if (is.null(by)) {
@@ -19,7 +19,11 @@ group_variable <- function(by) {
       "combinations of several, use `~interaction(arm, sex)`."
     )
   }
-  side$variables
+  frame <- frame_of(by)
+  list(
+    group = as_groups(frame$columns), by = names(frame$columns),
+    labels = frame$labels
+  )
 }
 
 #' @param columns A named list of one complete column.
@@ -47,25 +51,6 @@ as_groups <- function(columns) {
     )
   }
   group
-}
-
-#' Each of `n` rows' group, numbered from 1
-#' @param group A factor, or `NULL` for one group.
-#' @noRd
-group_codes <- function(group, n) {
-  if (is.null(group)) rep(1L, n) else as.integer(group)
-}
-
-#' The names of a result's columns for a `parameter`, "gamma" or "delta"
-#' @noRd
-group_columns <- function(parameter, groups) {
-  if (is.null(groups)) parameter else paste0(parameter, "_", groups)
-}
-
-#' The grid that some rows of a result hold
-#' @noRd
-grid_of <- function(rows, parameter, groups) {
-  do.call(cbind, unname(as.list(rows)[group_columns(parameter, groups)]))
 }
 
 #' Read the argument `gamma` or `delta`
@@ -189,38 +174,27 @@ on_axes <- function(value, moving, count) {
   grid
 }
 
-#' For each row of a grid, the position of the first that is exactly equal to it
+#' Round values out to the `grid_end` of an estimator's `search`
+#' @param count The number of groups.
 #' @noRd
-first_equal_row <- function(grid) {
-  first <- 0
-  for (j in seq_len(ncol(grid))) {
-    key <- as.double(first) * nrow(grid) + match(grid[, j], grid[, j])
-    first <- match(key, key)
-  }
-  first
-}
-
-#' Round values out to a log odds ratio of about 1.6 per standard deviation, or
-#' of 3 between the values of a binary outcome
-#' @noRd
-default_gamma_grid <- function(estimator) {
-  end <- if (isTRUE(estimator$facts$binary)) 3 else 1.6 * estimator$scale
+default_gamma_grid <- function(search, count) {
+  end <- search$grid_end
   steps <- round_numbers_near(end / 12)
   step <- steps[[which.min(abs(log(steps * 12 / end)))]]
   values <- step * seq(-round(end / step), round(end / step))
-  new_grid(rep(list(values), max(nlevels(estimator$group), 1L)))
+  new_grid(rep(list(values), count))
 }
 
 #' Round values that reach a little beyond each group's tipping points
 #' @param tips A list with each group's tipping points, which may be infinite.
 #' @param idle Whether each group has nothing to shift.
 #' @noRd
-default_delta_grid <- function(estimator, tips, idle) {
-  count <- c(estimator$steps, 10L)[[1L]]
+default_delta_grid <- function(search, tips, idle) {
+  count <- search$grid_steps
   values <- lapply(tips, function(tips) {
     finite <- abs(tips[is.finite(tips)])
     # A narrow grid would say little, even if the conclusion tips within it.
-    least <- estimator$scale * if (length(finite) > 0L) 0.5 else 2
+    least <- search$step * if (length(finite) > 0L) 0.5 else 2
     shortest <- max(1.2 * finite, least) / count
     steps <- round_numbers_near(shortest)
     step <- steps[steps >= shortest][[1L]]

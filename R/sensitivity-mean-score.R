@@ -1,7 +1,7 @@
 # The estimates of a sensitivity analysis of the user's own regression.
 # src/core/sensitivity/mean_score.h derives them.
 
-#' The `at()` of an estimator (sensitivity-result.R)
+#' The `at()` of an estimator (sensitivity-estimator.R)
 #' @param analysis The user's model on all the rows that are used: a list of its
 #'   outcome `y`, its design `x` without aliased columns, its `coefficients`,
 #'   linear predictor `eta`, `weights` and `family`, and the weighted sum of its

@@ -1,22 +1,11 @@
-# The rows of a sensitivity analysis, from an estimator (sensitivity-result.R).
-#
-# Until the result is made they are a plain list of columns, which is far
-# quicker to cut and join than a data frame.
-
-take <- function(rows, which) {
-  lapply(rows, `[`, which)
-}
-
-join_rows <- function(parts) {
-  do.call(Map, c(list(c), parts[lengths(parts) > 0L]))
-}
+# The rows of a sensitivity analysis, as a list of columns.
 
 #' `estimated_rows()` as a function of the grid, which estimates nothing twice
 #' @noRd
-remembering_rows <- function(estimator, settings) {
+remembering_rows <- function(at, settings) {
   known <- new.env()
   known$grid <- NULL
-  size <- length(estimator$terms) * max(length(estimator$assume), 1L)
+  size <- nrow(settings$effects) * max(length(settings$assume), 1L)
   function(grid) {
     count <- NROW(known$grid)
     both <- rbind(known$grid, grid)
@@ -25,7 +14,7 @@ remembering_rows <- function(estimator, settings) {
     if (length(new) > 0L) {
       # A fit may start from the nearest one so far, so they go outwards from 0.
       new <- new[order(rowSums(abs(both[new, , drop = FALSE])))]
-      rows <- estimated_rows(estimator, both[new, , drop = FALSE], settings)
+      rows <- estimated_rows(at, both[new, , drop = FALSE], settings)
       known$rows <- join_rows(list(known$rows, rows))
       known$grid <- both[c(seq_len(count), new), , drop = FALSE]
     }
@@ -35,41 +24,46 @@ remembering_rows <- function(estimator, settings) {
 }
 
 #' A row for each term, within each assumption, within each row of the grid
+#' @param at That of an estimator.
+#' @return The result's columns, and the codes of the cautions that each row has
+#'   `raised` beyond those on the whole analysis.
 #' @noRd
-estimated_rows <- function(estimator, grid, settings) {
-  combination <- rep(seq_len(nrow(grid)), each = length(estimator$terms))
+estimated_rows <- function(at, grid, settings) {
+  effects <- settings$effects
+  parameter <- settings$shift$parameter
+  combination <- rep(seq_len(nrow(grid)), each = nrow(effects))
   by_group <- function(grid, parameter) {
     columns <- lapply(seq_len(ncol(grid)), function(j) grid[combination, j])
-    stats::setNames(columns, group_columns(parameter, settings$groups))
+    stats::setNames(columns, group_columns(parameter, settings$study$groups))
   }
-  always <- caution_text(settings$cautions)
   rows_under <- function(assume) {
-    found <- estimator$at(grid, assume)
+    found <- at(grid, assume)
     estimate <- as.vector(found$estimate)
     error <- as.vector(found$std.error)
+    stopifnot(lengths(list(estimate, error)) == length(combination))
     common <- c(
-      by_group(grid, settings$parameter),
+      by_group(grid, parameter),
       list(
-        term = rep(estimator$terms, nrow(grid)), estimate = estimate,
+        term = rep(effects$term, nrow(grid)), estimate = estimate,
         std.error = error
       ),
-      confidence_limits(estimate, error, settings$level, settings$df)
+      confidence_limits(estimate, error, settings$level, effects$df)
     )
     own <- take(found$columns, combination)
-    caution <- row_cautions(always, found$cautions, nrow(grid))
-    caution <- list(caution = caution[combination])
-    if (settings$parameter == "gamma") {
+    caution <- row_cautions(settings$cautions, found$cautions, nrow(grid))
+    caution <- take(caution, combination)
+    if (parameter == "gamma") {
       return(c(common, own, by_group(found$delta, "delta"), caution))
     }
-    p <- p_value(estimate / error, "two.sided", settings$df)
+    p <- p_value(estimate / error, "two.sided", effects$df)
     assume <- if (!is.null(assume)) list(assume = rep(assume, length(p)))
     c(common, list(p.value = p), caution, assume, own)
   }
-  if (length(estimator$assume) <= 1L) {
-    return(rows_under(estimator$assume))
+  if (length(settings$assume) <= 1L) {
+    return(rows_under(settings$assume))
   }
-  rows <- join_rows(lapply(estimator$assume, rows_under))
-  take(rows, order(rep(combination, length(estimator$assume))))
+  rows <- join_rows(lapply(settings$assume, rows_under))
+  take(rows, order(rep(combination, length(settings$assume))))
 }
 
 confidence_limits <- function(estimate, error, level, df) {
@@ -77,18 +71,22 @@ confidence_limits <- function(estimate, error, level, df) {
   list(conf.low = estimate - half, conf.high = estimate + half)
 }
 
-#' The words of the cautions on each of `count` combinations
-#' @param always The words of those on all of them, and `flags` a named list
-#'   that says where each of the others is raised.
+#' The `caution` on each of `count` combinations, and the codes that it `raised`
+#' @param always The set of those on all of them, and `flags` a named list that
+#'   says where each of the others is raised.
 #' @noRd
 row_cautions <- function(always, flags, count) {
-  words <- rep(always, count)
-  for (name in names(flags)) {
-    at <- which(flags[[name]])
-    own <- caution_table[name, "words"]
-    words[at] <- paste0(words[at], ifelse(nzchar(words[at]), ", ", ""), own)
+  raised <- rep(list(character()), count)
+  for (code in names(flags)) {
+    at <- which(flags[[code]])
+    raised[at] <- lapply(raised[at], c, code)
   }
-  words
+  sets <- unique(raised)
+  words <- vapply(sets, function(codes) {
+    caution_words(c(always, named_cautions(codes)))
+  }, "")
+  kind <- if (length(sets) > 1L) match(raised, sets) else rep(1L, count)
+  list(caution = words[kind], raised = raised)
 }
 
 has_failed <- function(rows) {
@@ -98,8 +96,8 @@ has_failed <- function(rows) {
 check_fitted <- function(rows, settings) {
   failed <- which(has_failed(rows))
   if (length(failed) > 0L) {
-    parameter <- settings$parameter
-    values <- grid_of(rows, parameter, settings$groups)[failed[[1L]], ]
+    parameter <- settings$shift$parameter
+    values <- grid_of(rows, settings)[failed[[1L]], ]
     abort(
       "convergence", "The estimates cannot be found at ", parameter, " = ",
       toString(rounded(values)), ". ",

@@ -2,35 +2,25 @@
 #
 # One group moves at a time, outwards from 0 on a ladder of values. A tipping
 # point lies between the first rung at which a conclusion differs from that at 0
-# and the rung before it. An "answer" is one term under one assumption.
-
-#' -1, 0 or 1 for each row of a result: the side of zero that its interval is on
-#' @noRd
-conclusion_signs <- function(rows) {
-  (rows$conf.low > 0) - (rows$conf.high < 0)
-}
-
-conclusion_words <- function(signs) {
-  c("negative", "inconclusive", "positive")[signs + 2L]
-}
+# and the rung before it.
 
 #' Whether each of some `terms` has no finite estimate, and so no conclusion
 #' @noRd
 is_infinite_term <- function(terms, settings) {
-  terms %in% settings[["infinite"]]
+  terms %in% settings$effects$term[settings$effects$is_infinite]
 }
 
 #' The values at which to look for a change of conclusion
+#' @param search That of an estimator, which has `count` groups.
 #' @param grid The user's grid, whose values are among them, or `NULL`.
 #' @return A list with those of each group.
 #' @noRd
-search_ladder <- function(estimator, grid) {
-  count <- max(nlevels(estimator$group), 1L)
-  reach <- rep_len(estimator$reach, count)
+search_ladder <- function(search, count, grid) {
+  reach <- rep_len(search$reach, count)
   lapply(seq_len(count), function(j) {
     given <- unique(if (!is.null(grid)) grid[, j])
     side_rungs <- function(side) {
-      side * outward_rungs(side * given, reach[[j]], estimator$scale)
+      side * outward_rungs(side * given, reach[[j]], search$step)
     }
     c(side_rungs(-1), side_rungs(1))
   })
@@ -39,13 +29,13 @@ search_ladder <- function(estimator, grid) {
 #' The positive rungs: the values that were `given`, with eighths between them
 #' if they are far apart, and beyond them doubling up to `reach`
 #' @noRd
-outward_rungs <- function(given, reach, scale) {
+outward_rungs <- function(given, reach, step) {
   given <- given[given > 0]
   ends <- sort(c(0, given[is.finite(given)]))
   last <- max(ends)
   between <- if (any(diff(ends) > last / 7.5)) last * seq_len(7L) / 8
   reach <- max(reach, given, 0, na.rm = TRUE)
-  top <- if (is.finite(reach)) reach else 16 * scale
+  top <- if (is.finite(reach)) reach else 16 * step
   beyond <- c(top * 2^(-6:0), reach)
   c(given, between, beyond[beyond > last])
 }
@@ -97,7 +87,7 @@ search_tipping <- function(rows_at, ladder, settings) {
     return(search_tipping(rows_at, Map(c, ladder, further), settings))
   }
   list(
-    tipping = tipping_table(found, tips, settings), origin = list2DF(origin),
+    tipping = tipping_table(found, tips, settings), origin = origin,
     searched = lapply(seq_len(count), function(j) {
       rungs <- c(rev(paths[[2L * j - 1L]]), paths[[2L * j]])
       path <- take(rows, outer(seq_len(size), rungs, row_of))
@@ -158,24 +148,25 @@ roots_between <- function(fun, near, f_near, far, f_far) {
 #' @noRd
 tipping_table <- function(found, tips, settings) {
   own <- function(parameter) {
-    grid <- grid_of(found, parameter, settings$groups)
+    grid <- grid_of(found, settings, parameter)
     grid[cbind(seq_along(tips$moving), tips$moving)]
   }
   term <- list(term = found$term)
   change <- lapply(tips[c("from", "to")], conclusion_words)
   where <- list(
-    group = c(settings$groups, NA_character_)[tips$moving], delta = own("delta")
+    group = c(settings$study$groups, NA_character_)[tips$moving],
+    delta = own("delta")
   )
-  if (settings$parameter == "delta") {
-    rest <- found[intersect(c("caution", "assume"), names(found))]
-    table <- c(term, where, change, rest)
-    return(list2DF(take(table, order(tips$answer, tips$moving))))
+  rest <- found[intersect(c("caution", "raised", "assume"), names(found))]
+  if (settings$shift$parameter == "delta") {
+    return(take(c(term, where, change, rest), order(tips$answer, tips$moving)))
   }
   gamma <- own("gamma")
-  list2DF(c(
-    term, list(gamma = gamma, odds.ratio = odds_ratio(gamma, settings$unit)),
-    change, list(rejected = rep(NA, length(gamma))), where, found["caution"]
-  ))
+  ratio <- odds_ratio(gamma, settings$shift$unit)
+  c(
+    term, list(gamma = gamma, odds.ratio = ratio), change,
+    list(rejected = rep(NA, length(gamma))), where, rest
+  )
 }
 
 #' @param path The result's rows from one end of the search in the group at the
@@ -183,7 +174,7 @@ tipping_table <- function(found, tips, settings) {
 #' @noRd
 describe_search <- function(path, origin, moving, settings) {
   ends <- function(parameter) {
-    column <- group_columns(parameter, settings$groups)[[moving]]
+    column <- group_columns(parameter, settings$study$groups)[[moving]]
     path[[column]][c(1L, length(path$term))]
   }
   # A shift that leaves an estimate alone may still widen its interval.

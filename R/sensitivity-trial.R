@@ -106,7 +106,7 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
   variance <- match_choice(variance, "variance", c("anchored", "frequentist"))
-  trial <- after_baseline(object)
+  trial <- after_baseline(migrated(object))
   is_binary <- has_binary_visits(trial)
   arm <- if (nlevels(trial$arm) > 1L) trial$arm
   plan <- c(
@@ -117,26 +117,20 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
     read_assumptions(assume, trial)
   )
   check_assumptions(plan, trial, is_binary)
-  if (is.null(reference) && any(needs_reference[plan$assumptions])) {
+  if (is.null(reference) &&
+        any(plan$assumptions %in% assumptions_with("reference"))) {
     warn_about_reference(trial)
   }
-  reference <- read_reference(reference, arm)
+  plan$reference <- read_reference(reference, arm)
   check_not_by_reason(delta, trial$reason)
   grid <- read_grid(delta, "delta", levels(arm), infinite = is_binary)
   problem <- if (is.null(arm)) {
     one_arm_problem(trial, plan)
   } else {
-    arms_problem(trial, plan, reference)
+    arms_problem(trial, plan)
   }
-  estimator <- if (is_binary) {
-    binary_estimator(problem)
-  } else {
-    normal_estimator(problem)
-  }
-  estimator$facts <- c(estimator$facts, list(
-    variance = variance, by = if (!is.null(arm)) trial$arm_name,
-    reference = reference, by_reason = assumptions_by_reason(plan)
-  ))
+  estimator <-
+    if (is_binary) binary_estimator(problem) else normal_estimator(problem)
   new_sensitivity(estimator, grid, level)
 }
 
@@ -249,178 +243,4 @@ read_visit <- function(visit, trial) {
     )
   }
   position
-}
-
-# The names in src/core/sensitivity/assumptions.h, and whether each assumption
-# needs a reference arm.
-needs_reference <- c(
-  MAR = FALSE, JR = TRUE, CR = TRUE, CIR = TRUE, LMCF = FALSE
-)
-
-#' Read the argument `assume`
-#' @return A list of the matrix of `assumptions`, with a row for each reason and
-#'   a column for each scenario, and each patient's row as `reason`.
-#' @noRd
-read_assumptions <- function(assume, trial) {
-  known <- names(needs_reference)
-  is_text <- is.character(assume) && length(assume) > 0L
-  if (!is_text || !all(assume %in% known)) {
-    abort(
-      "argument", "`assume` must be a character vector of ",
-      enumerate(known, "\""), ".",
-      if (is_text) {
-        paste0(" It has ", enumerate(setdiff(assume, known), "\""), ".")
-      }
-    )
-  }
-  if (is.null(names(assume))) {
-    assume <- unique(as.vector(assume))
-    return(list(
-      assumptions = matrix(assume, 1L, dimnames = list(NULL, assume)),
-      reason = rep(1L, nrow(trial$outcome))
-    ))
-  }
-  check_reasons(names(assume), trial$reason)
-  # The last row is for the patients who have no reason.
-  reasons <- c(levels(trial$reason), NA)
-  chosen <- rep("MAR", length(reasons))
-  chosen[match(names(assume), reasons)] <- assume
-  list(
-    assumptions = matrix(chosen, dimnames = list(reasons, "by reason")),
-    reason = match(as.character(trial$reason), reasons)
-  )
-}
-
-#' @param given The names of `assume`, and `reason` the trial's own.
-#' @noRd
-check_reasons <- function(given, reason) {
-  if (nlevels(reason) == 0L) {
-    abort(
-      "argument", "The names of `assume` are reasons for leaving, but this ",
-      "trial has none. Give `reason` to `mar_trial()`, or remove the names."
-    )
-  }
-  unknown <- setdiff(given, levels(reason))
-  if (length(unknown) > 0L || anyDuplicated(given)) {
-    abort(
-      "argument", "Each element of a named `assume` must have as its name a ",
-      "different reason for leaving: ", enumerate(levels(reason), "\""), ".",
-      if (any(nzchar(unknown))) {
-        paste0(" Nobody left for ", enumerate(setdiff(unknown, ""), "\""), ".")
-      }
-    )
-  }
-}
-
-#' Each reason's assumption, or `NULL` if they were not given by reason
-#' @noRd
-assumptions_by_reason <- function(plan) {
-  reasons <- utils::head(rownames(plan$assumptions), -1L)
-  if (length(reasons) > 0L) {
-    stats::setNames(plan$assumptions[seq_along(reasons)], reasons)
-  }
-}
-
-#' Refuse an assumption that has no meaning for this trial
-#' @noRd
-check_assumptions <- function(plan, trial, is_binary) {
-  used <- unique(as.vector(plan$assumptions))
-  continuous_only <- setdiff(used, c("MAR", "CR"))
-  if (is_binary && length(continuous_only) > 0L) {
-    abort(
-      "unsupported", "There is no agreed meaning of ",
-      join_with_and(continuous_only), " for a binary outcome. Use \"MAR\" or ",
-      "\"CR\", with a `delta` on the log odds."
-    )
-  }
-  if (nlevels(trial$arm) < 2L && any(needs_reference[used])) {
-    abort(
-      "unsupported", "A reference arm is needed for ",
-      join_with_and(used[needs_reference[used]]), ", and this trial has one ",
-      "arm. Give `arm` to `mar_trial()`, or use \"MAR\" with a `delta`."
-    )
-  }
-  is_carried <- rowSums(plan$assumptions == "LMCF")[plan$reason] > 0
-  unseen <- is_carried & last_recorded(trial$outcome) == 0L
-  if (any(unseen)) {
-    abort(
-      "unsupported", "LMCF is not defined for a patient with no recorded ",
-      "visit, who has no last mean to carry forward. This trial has ",
-      count_of(sum(unseen), "such patient"), ": ",
-      enumerate(rownames(trial$outcome)[unseen], ""), ". Use another ",
-      "assumption, or give them their own by `reason`."
-    )
-  }
-}
-
-#' The `imputation_problem()` for the mean of all patients
-#' @noRd
-one_arm_problem <- function(trial, plan) {
-  x <- cbind("(Intercept)" = rep(1, nrow(trial$outcome)))
-  design <- list(x = x, terms = colnames(x), columns = list())
-  imputation_problem(trial, design, NULL, plan)
-}
-
-#' The `imputation_problem()` for the differences from a reference arm
-#'
-#' It also has the `arm_designs`, and their averages as the contrasts that give
-#' the adjusted `means`. The core adds its `effects` to its coefficients, and
-#' the `contrasts` pick them out.
-#' @noRd
-arms_problem <- function(trial, plan, reference) {
-  arms <- levels(trial$arm)
-  base <- match(reference, arms)
-  attr(trial$frame$columns[[trial$arm_name]], "contrasts") <-
-    stats::contr.treatment(arms, base)
-  design <- trial_design(trial)
-  problem <- imputation_problem(trial, design, trial$arm, plan, design)
-  weights <- problem$core$weights
-  problem$arm_designs <- arm_designs(problem, design)
-  problem$core$x_reference <- problem$arm_designs[[base]]
-  problem$core$effects <-
-    lapply(problem$arm_designs[-base], `-`, problem$core$x_reference)
-  means <- do.call(rbind, lapply(problem$arm_designs, function(x) {
-    c(weights %*% x, numeric(length(arms) - 1L))
-  }))
-  problem$means <- `rownames<-`(means, group_columns("mean", arms))
-  problem$mean_level <- stats::weighted.mean(problem$offset, weights) +
-    mean(trial$outcome - problem$offset, na.rm = TRUE)
-  label <- deparse(as.name(trial$arm_name), backtick = TRUE)
-  terms <- colnames(design$x)[design$terms == label]
-  picks <- diag(ncol(means))[-seq_len(ncol(problem$core$x)), , drop = FALSE]
-  problem$contrasts <- `rownames<-`(picks, terms)
-  problem$carried <- 0
-  problem$estimator$terms <- terms
-  problem
-}
-
-#' For each arm, the core's `x` with every patient put in that arm
-#' @param design The trial's own.
-#' @noRd
-arm_designs <- function(problem, design) {
-  trial <- problem$trial
-  n <- nrow(trial$outcome)
-  arms <- levels(trial$arm)
-  copies <- rep(seq_len(n), length(arms))
-  frame <- trial$frame
-  frame$rows <- frame$rows[copies]
-  frame$columns <- lapply(frame$columns, take_rows, copies)
-  frame$columns[[trial$arm_name]][] <- rep(arms, each = n)
-  moved <- target_matrix(frame, "formula")$x
-  span <- orthonormal_basis(
-    moved, problem$core$weights[copies], trial, vectors = FALSE
-  )
-  if (ncol(span$to_design) > ncol(problem$core$x)) {
-    abort(
-      "not_estimable", "The arms cannot be compared, because other terms of ",
-      "`formula` stand in for ", enumerate(trial$arm_name), ", or it ",
-      "interacts with a level that lacks an arm. Leave those terms out. If ",
-      "whole sites were randomised, give them as `cluster`."
-    )
-  }
-  # Only the columns that change are converted, so the others keep every digit.
-  change <- (moved - design$x[copies, ]) %*% problem$to_model
-  lapply(stats::setNames(seq_along(arms), arms), function(arm) {
-    problem$core$x + change[(arm - 1L) * n + seq_len(n), , drop = FALSE]
-  })
 }

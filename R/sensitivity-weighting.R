@@ -71,21 +71,13 @@ mar_sensitivity.mar_score_test <- function(object, gamma = NULL, target = ~1,
   check_logit(object, "The sensitivity analysis")
   object <- migrated(object)
   model <- object$model
-  design <- target_design(target, model, data)
-  variable <- group_variable(by)
-  columns <- if (!is.null(variable)) {
-    further_columns(variable, model, by, data, "by")
-  }
-  group <- if (!is.null(columns)) as_groups(columns)
-  grid <- read_grid(gamma, "gamma", levels(group))
+  frame <- test_frame(model, target, "target", data)
+  design <- target_matrix(frame, "target")
+  groups <- read_groups(by, function(by) test_frame(model, by, "by", data))
+  grid <- read_grid(gamma, "gamma", levels(groups$group))
   # Only the confidence set, which groups lack, needs a flexible test's basis.
   fit <- refit(object, flexible = model$method == "flexible" && is.null(by))
-  estimator <- weighting_estimator(fit, design, group)
-  estimator$facts <- c(estimator$facts, list(
-    source = test_source(object), name = model$name, by = names(columns),
-    labels = model$frame$labels, excluded = model$frame$n_incomplete,
-    parametric = model$method == "flexible"
-  ))
+  estimator <- weighting_estimator(object, fit, design, groups, frame$labels)
   result <- new_sensitivity(estimator, grid, level)
   if (is.null(by)) with_test_verdict(result, fit, object$statistic) else result
 }
@@ -107,11 +99,13 @@ with_test_verdict <- function(result, fit, z) {
 }
 
 #' The estimator of src/core/sensitivity/weighted_regression.h
-#' @param fit A `refit()`, and `design` a `target_design()`.
-#' @param group `NULL`, or a factor: the groups that have their own gamma and
-#'   beta.
+#' @param fit The `refit()` of the `test`, and `design` a `target_matrix()`.
+#' @param groups The `read_groups()` that have their own gamma and beta.
+#' @param labels Those of the design's variables.
 #' @noRd
-weighting_estimator <- function(fit, design, group) {
+weighting_estimator <- function(test, fit, design, groups = NULL,
+                                labels = NULL) {
+  group <- groups$group
   basis <- target_basis(design$x, fit)
   carried <- carried_level(basis, fit$centre)
   y <- fit$rows$y + (fit$centre - carried$level) / fit$scale
@@ -141,21 +135,63 @@ weighting_estimator <- function(fit, design, group) {
     )
   }
   recorded <- fit$rows$d > 0
-  small <- is_too_small(recorded, group, fit$problem)
-  list(
-    parameter = "gamma", at = at, terms = basis$terms, df = fit$df,
-    scale = 1 / fit$scale, reach = weighting_reach(at, group, fit$scale),
-    design = design, group = group, recorded = recorded,
-    cautions = raised_cautions(list(small_interval = small)),
-    facts = list(
-      method = "weighting", unit = effect_unit(fit),
-      variance = if (is.null(fit$problem$survey)) "sandwich" else "survey",
-      clusters = if (!is.null(fit$problem$cluster)) max(fit$problem$cluster),
-      weighted = !is.null(fit$problem$weights), binary = fit$binary,
-      sd = if (!fit$binary) fit$scale,
-      dropped = setdiff(colnames(design$x), basis$terms),
-      unmodelled = unmodelled_terms(fit, design, group)
-    )
+  frame <- test$model$frame
+  sampling <- fit$problem
+  new_estimator(
+    at,
+    study = list(
+      kind = "sample", outcome = test$model$name, recorded = recorded,
+      event = frame$outcome_levels[2L], group = group, by = groups$by,
+      excluded = frame$n_incomplete, source = test_source(test),
+      statistic = test$statistic, labels = c(frame$labels, labels, groups$labels)
+    ),
+    effects = c(
+      regression_effects(basis$terms, design, group, is_share = fit$binary),
+      list(df = fit$df)
+    ),
+    shift = list(
+      values = "missing", scale = "identity", parameter = "gamma",
+      unit = effect_unit(fit), sd = if (!fit$binary) fit$scale
+    ),
+    search = list(
+      step = 1 / fit$scale, reach = weighting_reach(at, group, fit$scale),
+      grid_end = if (fit$binary) 3 else 1.6 * (1 / fit$scale)
+    ),
+    method = list(
+      code = "weighting",
+      covariates = unique(names(c(
+        side_columns(frame, "formula"), side_columns(frame, "propensity")
+      ))),
+      unmodelled = design$model$terms[unmodelled_terms(fit, design, group)],
+      variance = if (is.null(sampling$survey)) "sandwich" else "survey",
+      clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
+    ),
+    model = list(
+      terms = design$model$terms, offsets = design$model$offsets,
+      is_weighted = !is.null(sampling$weights),
+      dropped = setdiff(colnames(design$x), basis$terms)
+    ),
+    cautions = list(small_interval = is_too_small(recorded, group, sampling))
+  )
+}
+
+#' @export
+method_sentences.weighting <- function(method, study, label) {
+  given <- unique(label(c(method$covariates, study$by)))
+  c(
+    sentence(
+      "recorded values were weighted by the inverse of their probability of ",
+      "being recorded given ",
+      if (is.null(method$covariates)) "the covariates" else join_with_and(given),
+      ", with ", error_words(method)
+    ),
+    if (length(method$unmodelled) > 0L) {
+      sentence(
+        "no direct effect of ",
+        join_with_and(term_words(method$unmodelled, label)),
+        " on missingness was assumed"
+      )
+    }
   )
 }
 
@@ -243,7 +279,7 @@ columns_of_both <- function(fit) {
 }
 
 #' The terms of a target that the weights do not balance
-#' @inheritParams weighting_estimator
+#' @param group `NULL`, or the factor of each row's group.
 #' @noRd
 unmodelled_terms <- function(fit, design, group) {
   columns <- columns_of_both(fit)
@@ -252,5 +288,6 @@ unmodelled_terms <- function(fit, design, group) {
       lapply(columns, `*`, group == level)
     }))
   }
-  unique(design$terms[core_lie_outside(fit$handle, design$x, columns)])
+  outside <- design$terms[core_lie_outside(fit$handle, design$x, columns)]
+  setdiff(outside, "(Intercept)")
 }

@@ -1,53 +1,96 @@
 # The words that the print, the plots and the report of a sensitivity analysis
-# share. `settings` is the result's attribute.
+# share. `found` is its `analysis_findings()`, `study` is part of those, and
+# `label` is a function that turns the names of variables into words.
 
-link_of <- function(settings) {
-  c(settings$link, "identity")[[1L]]
-}
-
-link_words <- function(settings) {
-  switch(link_of(settings), logit = "log odds", link_of(settings))
-}
-
-#' What delta multiplies, if it is a log ratio, and otherwise `NULL`
+#' How an estimator made its numbers, as sentences for a print and a paper
+#'
+#' Each estimator's file has a method for its `code`.
+#' @param method That of `new_estimator()`.
 #' @noRd
-shifted_quantity <- function(settings) {
-  switch(link_of(settings), logit = "odds", log = "mean")
+method_sentences <- function(method, study, label) {
+  UseMethod("method_sentences", structure(list(), class = method$code))
 }
 
-#' @param label A function that puts the names of variables in words.
+variance_words <- c(
+  sandwich = "sandwich", jackknife = "jackknife",
+  anchored = "information-anchored jackknife",
+  frequentist = "frequentist jackknife", model = "model-based",
+  cluster = "cluster-robust", survey = "design-based"
+)
+
+#' @param method A list of the name of a `variance`, and any `clusters`.
 #' @noRd
-outcome_words <- function(settings, label = identity) {
-  visit <- settings[["visit"]]
+error_words <- function(method) {
+  paste0(
+    variance_words[[method$variance]], " standard errors",
+    if (!is.null(method$clusters)) {
+      paste(" from", count_of(method$clusters, "cluster"))
+    }
+  )
+}
+
+link_words <- function(link) {
+  if (link == "logit") "log odds" else link
+}
+
+#' " on the log odds scale", or nothing for the outcome's own
+#' @noRd
+scale_words <- function(link) {
+  if (link != "identity") paste(" on the", link_words(link), "scale")
+}
+
+outcome_words <- function(study, label = identity) {
+  visit <- study$visit
   # In wide data a visit is named by its column, which holds the outcome's name.
   is_column <- !is.null(visit) && !grepl(" ", visit, fixed = TRUE) &&
-    startsWith(visit, settings$name)
+    startsWith(visit, study$outcome)
   paste0(
-    label(if (is_column) visit else settings$name),
-    if (!is.null(settings$event)) paste0(" (", settings$event, ")"),
+    label(if (is_column) visit else study$outcome),
+    if (!is.null(study$event)) paste0(" (", study$event, ")"),
     if (!is.null(visit) && !is_column) paste(" at", label(visit))
   )
 }
 
-#' A coefficient by the groups that it compares, or else by its own name
+#' @param terms A list with the names of each term's variables.
 #' @noRd
-term_words <- function(term, settings) {
-  about <- about_terms(term, settings)
-  if (settings$is_mean) {
-    "the mean"
-  } else if (term %in% settings$effects && !is.na(about$level)) {
-    paste(group_labels(about$level, about$variable), "vs", about$reference)
+term_words <- function(terms, label) {
+  vapply(terms, function(variables) {
+    words <- join_with_and(label(variables))
+    if (length(variables) > 1L) paste("the interaction of", words) else words
+  }, "", USE.NAMES = FALSE)
+}
+
+#' An effect in a few words: what it compares or measures, or else its own name
+#' @noRd
+effect_words <- function(effect, found) {
+  measure <- measure_table[effect$measure, ]
+  where <- effect$where
+  if (!measure$compares) {
+    paste("the", measure$words)
+  } else if (effect$compares_groups && !is.na(effect$level)) {
+    variable <- found$model$terms[[effect$variable]]
+    paste0(
+      level_names(effect$level, variable), " vs ", effect$reference,
+      if (length(where) > 0L) paste(" at", toString(paste(names(where), "=", where)))
+    )
   } else {
-    term
+    effect$term
   }
 }
 
-interval_name <- function(settings) {
-  paste0(100 * settings$level, "% CI")
+interval_words <- function(found) {
+  paste0(100 * found$level, "% CI")
 }
 
-row_noun <- function(settings) {
-  if (is.null(settings[["visit"]])) "row" else "patient"
+#' "missing values" or "values after dropout", with their number if it is given
+#' @noRd
+shifted_words <- function(found, count = NA) {
+  words <- shifted_values[found$shift$values, "words"]
+  if (isTRUE(count > 1L)) paste(with_commas(count), words) else words
+}
+
+group_noun <- function(study) {
+  study_kinds[study$kind, "group"]
 }
 
 #' Whether each level would mean nothing without the name of its variable
@@ -57,53 +100,53 @@ is_bare_level <- function(levels) {
     tolower(levels) %in% c("true", "false", "yes", "no")
 }
 
-#' Groups as a reader can tell them: "drug", but "dose 2"
-#' @param name That of their variable, or `NULL` if it is not known.
+#' Levels as a reader can tell them: "drug", but "dose 2"
+#' @param variable The words for their variable.
 #' @noRd
-group_labels <- function(groups, name) {
-  ifelse(is_bare_level(groups), paste(c(name, "group")[[1L]], groups), groups)
+level_names <- function(levels, variable) {
+  ifelse(is_bare_level(levels), paste(variable, levels), levels)
 }
 
 #' " in drug" for each of some `groups`, and "" for NA
 #' @noRd
-group_words <- function(groups, settings) {
-  words <- paste(" in", group_labels(groups, settings[["by"]]), recycle0 = TRUE)
+in_group_words <- function(groups, study) {
+  words <- paste(" in", level_names(groups, study$by), recycle0 = TRUE)
   replace(words, is.na(groups), "")
 }
 
-missing_counts <- function(settings) {
-  totals <- with_commas(settings$n)
-  totals[[1L]] <- count_of(settings$n[[1L]], row_noun(settings))
-  counts <- paste(with_commas(settings$n_missing), "of", totals)
-  join_with_and(paste0(counts, group_words(settings$groups, settings)))
-}
-
-variance_words <- c(
-  sandwich = "sandwich", jackknife = "jackknife",
-  anchored = "information-anchored jackknife",
-  frequentist = "frequentist jackknife", model = "model-based",
-  user = "user-supplied", cluster = "cluster-robust", survey = "design-based"
-)
-
-assumption_words <- c(
-  MAR = "missing at random", JR = "jump to reference", CR = "copy reference",
-  CIR = "copy increments in reference", LMCF = "last mean carried forward"
-)
-
-#' @param variance One of the names of `variance_words`.
+#' Levels as a paper names their groups: "the drug arm", but "dose 2"
+#' @inheritParams level_names
 #' @noRd
-error_words <- function(settings, variance = settings$variance) {
-  paste0(
-    variance_words[[variance]], " standard errors",
-    if (!is.null(settings$clusters)) {
-      paste(" from", count_of(settings$clusters, "cluster"))
-    }
+group_words <- function(levels, variable, study) {
+  noun <- group_noun(study)
+  with <- c(true = "with", yes = "with", false = "without", no = "without")
+  with <- unname(with[tolower(levels)])
+  ifelse(
+    is.na(with),
+    ifelse(
+      is_bare_level(levels), level_names(levels, variable),
+      paste("the", levels, noun)
+    ),
+    paste("the", noun, with, variable)
   )
 }
 
-#' The assumptions other than MAR that an analysis of a trial made
+#' Why patients left, and which of the missing values no shift applies to
 #' @noRd
-departures_from_mar <- function(settings) {
-  used <- c(settings$by_reason, settings$assume)
-  setdiff(intersect(used, names(assumption_words)), "MAR")
+dropout_sentences <- function(found) {
+  unshifted <- found$missing$unshifted
+  reasons <- found$study$reasons
+  c(
+    if (isTRUE(unshifted > 0L)) {
+      sentence(
+        "of those values, ", with_commas(unshifted), " ",
+        shifted_values[found$shift$values, "others"], " and had no shift",
+        if (found$is_idle) ", so nothing was varied"
+      )
+    },
+    if (length(reasons) > 0L) {
+      counts <- paste0(names(reasons), " (", with_commas(reasons), ")")
+      sentence("dropout was put down to ", join_with_and(counts))
+    }
+  )
 }

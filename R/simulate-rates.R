@@ -95,11 +95,11 @@ mar_simulate <- function(generate, tests, grid = NULL, replicates = 1000,
   )
   rownames(result) <- NULL
   warn_of_failures(result)
-  structure(
+  with_version(structure(
     result,
     class = c("mar_simulation", "data.frame"),
     seed = seed, sig.level = sig.level
-  )
+  ))
 }
 
 simulation_columns <- c(

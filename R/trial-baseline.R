@@ -87,6 +87,13 @@ indicator_name <- function(name) {
   sprintf("%s_missing", name)
 }
 
+#' The variables that a trial filled in, named by their indicators
+#' @noRd
+filled_indicators <- function(trial) {
+  filled <- as.character(names(trial$filled))
+  stats::setNames(filled, indicator_name(filled))
+}
+
 #' The names of a trial's `variables` that are not as the data have them
 #' @noRd
 recoded_variables <- function(trial) {
@@ -125,6 +132,9 @@ after_baseline <- function(trial) {
   opening <- seq_len(min(2L - is_binary, ncol(outcome) - 1L))
   kept <- setdiff(seq_len(ncol(outcome)), Filter(is_baseline, opening))
   trial$outcome <- outcome[, kept, drop = FALSE]
+  # A visit that is no outcome cannot put off a patient's dropout.
+  trial$onset <- 1L +
+    pmin(findInterval(trial$onset - 1L, kept), last_recorded(trial$outcome))
   trial$layout$visit <- match(trial$layout$visit, kept)
   trial$layout$visits <- trial$layout$visits[kept]
   if (!is.null(trial$dropped)) {

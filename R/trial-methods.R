@@ -58,7 +58,7 @@ main_reasons <- function(reason) {
 print.mar_trial <- function(x, digits = 3L, ...) {
   check_unused(..., .generic = "print")
   check_count(digits, "digits")
-  shown <- x
+  trial <- shown <- migrated(x)
   shown["reason"] <- list(main_reasons(x$reason))
   table <- tidy(shown)
   write_wrapped(
@@ -67,7 +67,7 @@ print.mar_trial <- function(x, digits = 3L, ...) {
   )
   writeLines("")
   print(attendance_matrix(shown, table, digits), quote = FALSE, right = TRUE)
-  writeLines(c("", wrapped(trial_lines(x))))
+  writeLines(c("", wrapped(trial_lines(trial))))
   invisible(x)
 }
 

@@ -9,6 +9,8 @@
 #               formula, and no other column of `frame` is computed from it
 #   reason      a factor or NULL: why the patient left, and NA for one who
 #               stayed or gave no reason
+#   onset       the position of the first visit at which a sensitivity analysis's
+#               assumption and shift apply, or one past the last if none does
 #   weights     positive doubles, or NULL
 #   cluster     integers from 1 up, or NULL
 #   frame       a `joint_frame()` of the baseline terms, as the side "formula"
@@ -64,7 +66,7 @@ drop_patients <- function(trial, frame) {
 #' @noRd
 keep_patients <- function(trial, kept) {
   trial$outcome <- take_rows(trial$outcome, kept)
-  for (field in c("arm", "reason", "weights", "cluster")) {
+  for (field in c("arm", "reason", "onset", "weights", "cluster")) {
     trial[field] <- list(trial[[field]][kept, drop = TRUE])
   }
   trial["cluster"] <- list(renumbered(trial$cluster))
@@ -88,12 +90,6 @@ count_patterns <- function(outcome) {
     with_gaps = sum(seen < last), gaps = as.integer(sum(last - seen)),
     missed_first = sum(seen > 0 & !recorded[, 1L]), unrecorded = sum(seen == 0)
   )
-}
-
-#' The position of each patient's last recorded visit, or 0
-#' @noRd
-last_recorded <- function(outcome) {
-  max.col(cbind(TRUE, !is.na(outcome)), "last") - 1L
 }
 
 #' Visits as a reader would name them, such as "week 6" or "Month 3"

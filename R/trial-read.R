@@ -199,6 +199,7 @@ read_visits <- function(arguments) {
     reason = if (!is.null(reason)) {
       leaving_reasons(reason, layout, placed$outcome)
     },
+    onset = last_recorded(placed$outcome) + 1L,
     labels = NULL, layout = layout, variables = list(),
     response = short_expression(response), source = arguments$source,
     data = data[seq_along(data)], reading = reading

@@ -1,29 +1,11 @@
-# Designs and variables for the patients of a trial.
+# Further variables for the patients of a trial.
 
-#' A design with a row for each patient of a trial
+#' The `added_frame()` of a formula, with a row for each patient
 #' @param trial A trial (trial-object.R).
-#' @param formula `NULL` for the baseline terms of the trial's own `formula`,
-#'   always with an intercept. Otherwise the user's `target`.
 #' @param data The user's data or `NULL`. They are needed only for a
 #'   variable that the trial did not keep, and are then looked for by name.
-#' @return Its `target_matrix()`.
 #' @noRd
-trial_design <- function(trial, formula = NULL, data = NULL) {
-  if (is.null(formula)) {
-    return(target_matrix(trial$frame, "formula"))
-  }
-  target_matrix(trial_frame(trial, formula, data, "target"), "target")
-}
-
-#' The variables of the `formula` given as `by`, for each patient of a trial
-#' @param trial,data As in `trial_design()`.
-#' @return A named list of plain columns with no NA.
-#' @noRd
-trial_columns <- function(trial, formula, data = NULL) {
-  side_columns(trial_frame(trial, formula, data, "by"), "by")
-}
-
-trial_frame <- function(trial, formula, data, argument) {
+trial_frame <- function(trial, formula, argument, data = NULL) {
   check_formula(formula, argument, 1L)
   if ("." %in% all.vars(formula) || has_history(formula[[2L]])) {
     abort(
@@ -45,22 +27,10 @@ trial_frame <- function(trial, formula, data, argument) {
     ))
     formula <- side_formula(side)
   }
-  selection <- list(rows = trial$frame$rows, na.action = stats::na.fail)
-  frame <- tryCatch(
-    patient_frame(
-      stats::setNames(list(formula), argument), variables, layout, selection,
-      max_columns
-    ),
-    marscore_error_incomplete = function(condition) {
-      abort(
-        "incomplete", "A variable of `", argument, "` is missing for some ",
-        "patients that the test used. Run the test on the patients for whom ",
-        "it is complete."
-      )
-    }
+  source <- list(
+    variables = variables, n = length(layout$ids), rows = trial$frame$rows
   )
-  frame$contrasts <- trial$frame$contrasts
-  frame
+  added_frame(formula, argument, source, max_columns, trial$frame$contrasts)
 }
 
 #' The variables of the data that a trial was read from

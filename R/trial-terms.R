@@ -101,7 +101,7 @@ read_long_side <- function(formula, argument, data, n, dot, max_columns,
     found$columns[[variable_name(piece)]] <- value
     as.name(variable_name(piece))
   }
-  renamed <- lapply(c(side$variables, side$offsets), function(expression) {
+  renamed <- lapply(parsed_expressions(side), function(expression) {
     renamed <- rename_pieces(expression, rename)
     known <- all.vars(renamed) %in% names(found$columns)
     # What is not a constant either gets its error from the data as given.

@@ -28,10 +28,12 @@ marscore::Trial as_trial(SEXP problem, Index n) {
           columns("x"),
           columns("x_reference"),
           columns("target"),
+          columns("model_offset"),
           columns("added"),
           columns("weights"),
           codes("group"),
           codes("reason"),
+          codes("onset"),
           penalty("x_penalty", "x"),
           penalty("target_penalty", "target"),
           marscore::as_effects(problem, n)};
@@ -70,8 +72,8 @@ Rcpp::List core_imputation(SEXP problem, SEXP covariance, SEXP control) {
         Named("handle") = handle,
         Named("estimate") =
             marscore::as_r_matrix(marscore::held<Jackknife>(handle).estimate()),
-        Named("mean_shifts") =
-            marscore::as_r_vector(imputation->mean_shifts()));
+        Named("shifted_means") =
+            marscore::as_r_matrix(imputation->shifted_means()));
   });
 }
 

@@ -107,8 +107,9 @@ coverage <- function(replicates = 2000) {
     test <- test_study(design, draw_study(design, gamma))
     fit <- internal$refit(test)
     z <- internal$new_gamma_test(fit)$statistic(gamma * fit$scale)
-    target <- internal$target_design(~1, test$model, NULL)
-    mean <- internal$weighting_estimator(fit, target, NULL)$at(cbind(gamma))
+    frame <- internal$test_frame(test$model, ~1, "target", NULL)
+    target <- internal$target_matrix(frame, "target")
+    mean <- internal$weighting_estimator(test, fit, target)$at(cbind(gamma))
     truth <- if (design == "binary") 0.5 else 0
     distances <- c(set = z, mean = drop(mean$estimate - truth) / mean$std.error)
     abs(distances) <= qt(0.975, fit$df)

@@ -4,20 +4,20 @@ test_that("a flag raises a caution, and a string gives it a detail", {
     covariance = character(), thin = c("site 7", "site 12")
   ))
   expect_identical(cautions, c(small = "", thin = "site 7 and site 12"))
-  expect_match(caution_text(cautions), "p-value, .* \\(site 7 and site 12\\)$")
+  expect_match(caution_words(cautions), "p-value, .* \\(site 7 and site 12\\)$")
   expect_match(caution_line(cautions), "^Caution: too few.*mar_cautions")
 })
 
 test_that("an empty set says nothing", {
   none <- raised_cautions(c(weak = FALSE))
-  expect_identical(caution_text(none), "")
+  expect_identical(caution_words(none), "")
   expect_null(caution_line(none))
   expect_identical(caution_sentences(none), character())
 })
 
 test_that("each caution is known again by its words, and by no other's", {
   for (name in rownames(caution_table)) {
-    text <- caution_text(setNames("a detail", name))
+    text <- caution_words(setNames("a detail", name))
     expect_named(cautions_in(c("", text)), name)
   }
 })
@@ -30,6 +30,6 @@ test_that("a paper gets a plain sentence for each decisive caution", {
 })
 
 test_that("a curved mean is brought up only after a rejection", {
-  expect_match(caution_text(test_cautions(c(shape = TRUE), TRUE)), "curved")
+  expect_match(caution_words(test_cautions(c(shape = TRUE), TRUE)), "curved")
   expect_identical(test_cautions(c(shape = TRUE), FALSE), c(shape = ""))
 })

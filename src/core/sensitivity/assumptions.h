@@ -15,7 +15,7 @@ namespace marscore {
 struct Leaver {
   VectorXd own;        // the means at each visit in the patient's own arm
   VectorXd reference;  // those that the patient would have in the reference arm
-  Index last;          // the last recorded visit, or -1 if there is none
+  Index onset;         // the first visit under the assumption, from 0
 };
 
 // Gives the mean at visit t.
@@ -26,7 +26,7 @@ inline double missing_at_random(const Leaver& patient, Index t) {
 }
 
 inline double jump_to_reference(const Leaver& patient, Index t) {
-  return t <= patient.last ? patient.own[t] : patient.reference[t];
+  return t < patient.onset ? patient.own[t] : patient.reference[t];
 }
 
 inline double copy_reference(const Leaver& patient, Index t) {
@@ -34,15 +34,16 @@ inline double copy_reference(const Leaver& patient, Index t) {
 }
 
 inline double copy_increments_in_reference(const Leaver& patient, Index t) {
-  const auto& [own, reference, last] = patient;
-  if (last < 0) return reference[t];
-  return t <= last ? own[t] : own[last] + reference[t] - reference[last];
+  const auto& [own, reference, onset] = patient;
+  if (onset == 0) return reference[t];
+  const Index last = onset - 1;
+  return t < onset ? own[t] : own[last] + reference[t] - reference[last];
 }
 
-// It has no meaning without a recorded visit, and R refuses that.
+// It has no meaning without an earlier visit, and R refuses that.
 inline double last_mean_carried_forward(const Leaver& patient, Index t) {
-  if (patient.last < 0) return kNaN;
-  return patient.own[t <= patient.last ? t : patient.last];
+  if (patient.onset == 0) return kNaN;
+  return patient.own[t < patient.onset ? t : patient.onset - 1];
 }
 
 constexpr Named<Assumption> kAssumptions[] = {

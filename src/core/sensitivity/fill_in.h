@@ -13,11 +13,12 @@ namespace marscore {
 // One way to fill in a whole trial: an assumption for each reason for leaving.
 using Scenario = std::vector<Assumption>;
 
-// Patients who lack the analysed visit, and have the same attendance and reason
-// for leaving. Each matrix has a column for each. The filled values are linear
-// in those columns, so a column may also be a weighted sum of patients.
+// Patients who lack the analysed visit, and have the same attendance, onset and
+// reason for leaving. Each matrix has a column for each. The filled values are
+// linear in those columns, so a column may also be a weighted sum of patients.
 struct Absentees {
   Attendance attendance;
+  Index onset = 0;
   Index reason = 0;
   MatrixXd x;
   MatrixXd x_reference;
@@ -43,13 +44,13 @@ class FillIn {
     const Index reach = absentees.attendance.reach;
     find_slopes(absentees.attendance);
     const auto on_x = model_.coefficients.transpose();
-    patient_.last = reach - 1;
+    patient_.onset = absentees.onset;
     for (Index j = 0; j < absentees.x.cols(); ++j) {
       patient_.own = on_x.lazyProduct(absentees.x.col(j));
       patient_.reference = on_x.lazyProduct(absentees.x_reference.col(j));
       for (Index s = 0; s < values_.size(); ++s) {
-        // A patient who has the trial's last visit never left.
-        const Assumption mean = reach == slopes_.size()
+        // A patient with no onset within the trial never left.
+        const Assumption mean = absentees.onset == slopes_.size()
                                     ? missing_at_random
                                     : scenarios_[s][absentees.reason];
         double value = mean(patient_, visit_);

@@ -13,6 +13,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -31,10 +32,14 @@ struct Trial {
   MatrixXd x;
   MatrixXd x_reference;  // x, had the patient been in the reference arm
   MatrixXd target;
-  VectorXd added;  // to the analysed visit, before it is regressed
+  VectorXd model_offset;  // which has been taken from the outcomes
+  VectorXd added;         // to the analysed visit, before it is regressed
   VectorXd weights;
   Eigen::VectorXi group;   // from 0; each has its own shift
   Eigen::VectorXi reason;  // from 0; the position in a Scenario
+  // From 0: the first visit at which the assumption and the shift apply, or the
+  // number of visits if there is none.
+  Eigen::VectorXi onset;
   // These are the penalties of thin_levels.h.
   MatrixXd x_penalty;
   MatrixXd target_penalty;
@@ -97,19 +102,28 @@ class Imputation : public TrialAnalysis {
     return found;
   }
 
-  // For each group, the mean of what a shift of 1 adds to its leavers, or NaN
-  // if it has none.
-  VectorXd mean_shifts() const {
-    const VectorXd shifts = unit_shifts(model_.fit({}));
-    ArrayXd total = ArrayXd::Zero(groups());
-    ArrayXd weight = ArrayXd::Zero(groups());
+  // A row for each group, which is NaN if none of its values is shifted. It has
+  // the mean of those values in each scenario, and then the mean of what a
+  // shift of 1 adds to them.
+  MatrixXd shifted_means() const {
+    const VisitModel model = model_.fit({});
+    const VectorXd shifts = unit_shifts(model);
+    FillIn fill_in(model, plan_.visit, plan_.scenarios);
+    MatrixXd totals = MatrixXd::Zero(groups(), scenarios() + 1);
+    ArrayXd weights = ArrayXd::Zero(groups());
     for (Index i = 0; i < trial_.x.rows(); ++i) {
-      const Index reach = attendance_of(trial_.outcomes, i).reach;
-      if (reach > plan_.visit) continue;
-      total[trial_.group[i]] += trial_.weights[i] * shifts[reach];
-      weight[trial_.group[i]] += trial_.weights[i];
+      if (!is_shifted(i)) continue;
+      const Index group = trial_.group[i];
+      const double weight = trial_.weights[i];
+      fill_in.fill(gather({i}).patients, [&](Index, const VectorXd& values) {
+        for (Index s = 0; s < scenarios(); ++s) {
+          totals(group, s) += weight * (values[s] + trial_.model_offset[i]);
+        }
+      });
+      totals(group, scenarios()) += weight * shifts[trial_.onset[i]];
+      weights[group] += weight;
     }
-    return total / weight;
+    return totals.array().colwise() / weights;
   }
 
  private:
@@ -117,7 +131,7 @@ class Imputation : public TrialAnalysis {
   struct Totals {
     MatrixXd gram;     // u u'
     MatrixXd fixed;    // u times the patient's row of fixed_
-    MatrixXd leavers;  // u, by group and by reach
+    MatrixXd leavers;  // u, by group and by onset
   };
 
   // Absentees, with the weighted u of each of their columns.
@@ -133,8 +147,11 @@ class Imputation : public TrialAnalysis {
   bool is_absent(Index i) const {
     return std::isnan(trial_.outcomes(i, plan_.visit));
   }
+  bool is_shifted(Index i) const {
+    return is_absent(i) && trial_.onset[i] <= plan_.visit;
+  }
 
-  // `members` have the same attendance and reason.
+  // `members` have the same attendance, onset and reason.
   Absent gather(const std::vector<Index>& members) const {
     const auto columns = [&](const MatrixXd& rows) {
       MatrixXd found(rows.cols(), members.size());
@@ -145,9 +162,9 @@ class Imputation : public TrialAnalysis {
       return found;
     };
     const Index first = members[0];
-    Absent absent{{attendance_of(trial_.outcomes, first), trial_.reason[first],
-                   columns(trial_.x), columns(trial_.x_reference),
-                   columns(trial_.outcomes)},
+    Absent absent{{attendance_of(trial_.outcomes, first), trial_.onset[first],
+                   trial_.reason[first], columns(trial_.x),
+                   columns(trial_.x_reference), columns(trial_.outcomes)},
                   columns(trial_.target)};
     for (Index j = 0; j < absent.target.cols(); ++j) {
       absent.target.col(j) *= trial_.weights[members[j]];
@@ -160,11 +177,12 @@ class Imputation : public TrialAnalysis {
   // their weighted sums with each entry of u. A refill then costs the same
   // however large the trial is.
   std::vector<Absent> find_absent(const std::vector<Index>& patients) const {
-    std::map<std::pair<Attendance, Index>, std::vector<Index>> sorted;
+    std::map<std::tuple<Attendance, Index, Index>, std::vector<Index>> sorted;
     for (const Index i : patients) {
       if (!is_absent(i)) continue;
-      sorted[{attendance_of(trial_.outcomes, i), trial_.reason[i]}].push_back(
-          i);
+      sorted[{attendance_of(trial_.outcomes, i), trial_.onset[i],
+              trial_.reason[i]}]
+          .push_back(i);
     }
     std::vector<Absent> found;
     for (const auto& entry : sorted) {
@@ -208,9 +226,9 @@ class Imputation : public TrialAnalysis {
     return totals;
   }
 
-  // What a shift of 1 adds to the analysed visit of a patient of each reach.
+  // What a shift of 1 adds to the analysed visit of a patient of each onset.
   //
-  // A delta is added as it is to every visit after the last recorded one. For a
+  // A delta is added as it is to every missing visit from the onset. For a
   // gamma, let those who stay for visit t have the law N(m, v) given their
   // past. If the log odds of staying rise by gamma for a unit of that visit's
   // outcome, those who leave have that density times exp(-gamma y), which is
@@ -233,9 +251,8 @@ class Imputation : public TrialAnalysis {
       const VectorXd u = sign * trial_.weights[i] * row.transpose();
       totals.gram += u.lazyProduct(row);
       totals.fixed += u.lazyProduct(fixed_.row(i));
-      const Index reach = attendance_of(trial_.outcomes, i).reach;
-      if (reach < visits()) {
-        totals.leavers.col(trial_.group[i] * visits() + reach) += u;
+      if (is_shifted(i)) {
+        totals.leavers.col(trial_.group[i] * visits() + trial_.onset[i]) += u;
       }
     }
   }

@@ -1,0 +1,162 @@
+# What a sensitivity analysis found, as one plain list. Its print, plot and
+# report only render it, and a finding that is absent gets no sentence.
+#
+# The list has its estimator's description (model-analysis.R), the `level`, and:
+#   version    that of the package which made it, or NULL
+#   missing    how many outcomes are `missing` of `n` in each group, and how many
+#              in all are `shifted` and `unshifted`; or NULL if that is not known
+#   is_idle    whether no value at all is shifted
+#   set        the test's confidence set for gamma, or NULL
+#   rows       all the `judged_rows()` of the result
+#   answers    a list with the findings on each answer
+#   held       the regions over which all those that have no tipping point held
+#
+# The findings on an answer are its `effect`, `assume` and `rows`, and:
+#   movers     the positions of the groups whose shift bears on it
+#   limits     for each group a column: the least and greatest attainable delta
+#   estimate   its row at 0, or NULL
+#   tips       its attainable tipping points, each with the group that is `moving`
+#   nearest    of those, the nearest in each group and direction, nearest first
+#   held       the `held_regions()` of the movers that have none
+#   chosen     the `scenario_at()` the one shift that the user chose, or NULL
+#   lost       if it has no tipping point, that at the nearest attainable row or
+#              corner where two groups together change the conclusion; or NULL
+#   range      the least and greatest `estimate` and `delta` of the attainable
+#              rows, and those `rows`; or NULL if they are all at 0
+#   crossed    in how many of its `total` attainable rows the conclusion `held`,
+#              or NULL if none of them shifts two groups
+
+#' @param x A `mar_sensitivity` that is whole and migrated.
+#' @param terms The effects that are wanted, or `NULL` for those of interest.
+#' @param most How many answers are wanted.
+#' @noRd
+analysis_findings <- function(x, terms = NULL, most = Inf) {
+  settings <- attr(x, "settings")
+  rows <- judged_rows(x, settings)
+  kept <- lapply(settings[c("origin", "corners")], judged_rows, settings)
+  kept$tips <- with_raised(attr(x, "tipping"), settings)
+  kept$tips$moving <- moving_group(kept$tips, settings)
+  if (is.null(terms)) {
+    terms <- terms_of_interest(x$term, settings)
+  }
+  keys <- answer_keys(x)
+  first <- which(!duplicated(keys) & x$term %in% terms)
+  first <- utils::head(first[order(match(x$term[first], terms))], most)
+  answers <- lapply(keys[first], function(key) {
+    own <- function(rows) rows[answer_keys(rows) == key, ]
+    answer_findings(rows[keys == key, ], lapply(kept, own), settings)
+  })
+  untipped <- Filter(function(answer) nrow(answer$tips) == 0L, answers)
+  study <- settings$study
+  shifted <- sum(settings$shift$count)
+  described <- c(
+    "study", "model", "effects", "shift", "method", "assume", "cautions", "level"
+  )
+  c(settings[described], list(
+    version = attr(x, "version"), set = attr(x, "confidence_set"),
+    missing = if (!anyNA(study$n)) {
+      list(
+        n = study$n, missing = study$n_missing, shifted = shifted,
+        unshifted = sum(study$n_missing) - shifted
+      )
+    },
+    is_idle = isTRUE(shifted == 0L), rows = rows, answers = answers,
+    held = joined_regions(unlist(lapply(untipped, `[[`, "held"), FALSE))
+  ))
+}
+
+#' Some rows of a result with their `conclusion`, and `with_raised()`
+#' @noRd
+judged_rows <- function(rows, settings) {
+  rows <- with_raised(rows, settings)
+  effects <- settings$effects[match(rows$term, settings$effects$term), ]
+  rows$conclusion <- conclusion_words(conclusion_signs(rows))
+  rows$conclusion[!effects$has_null | effects$is_infinite] <- NA
+  rows
+}
+
+#' A plain data frame, with the codes of the cautions that each row has `raised`
+#' beyond those on the whole analysis, and whether it `is_marked` by any
+#' @noRd
+with_raised <- function(rows, settings) {
+  wordings <- settings$wordings
+  raised <- wordings$raised[match(rows$caution, wordings$words)]
+  added <- list(raised = raised, is_marked = lengths(raised) > 0L)
+  list2DF(c(lapply(rows, identity), added))
+}
+
+#' The set of the cautions on a whole analysis, and on some of its rows
+#' @param parts A list of data frames `with_raised()`.
+#' @noRd
+cautions_on <- function(found, parts) {
+  raised <- unique(unlist(lapply(parts, `[[`, "raised")))
+  c(found$cautions, named_cautions(raised))
+}
+
+#' Which of some `terms` a print, a plot or a report is about
+#' @noRd
+terms_of_interest <- function(terms, settings) {
+  effects <- settings$effects[match(unique(terms), settings$effects$term), ]
+  wanted <- effects$compares_groups
+  if (!any(wanted)) {
+    wanted <- effects$measure != "intercept" | nrow(effects) == 1L
+  }
+  effects$term[wanted]
+}
+
+#' The positions of the groups whose missing values bear on an effect
+#'
+#' In a difference between two groups, a third takes no part, or next to none.
+#' @noRd
+groups_bearing_on <- function(term, settings) {
+  effect <- take(settings$effects, match(term, settings$effects$term))
+  moves <- vapply(settings$searched, function(one) term %in% one$moves, NA)
+  compared <- settings$study$groups %in% c(effect$level, effect$reference)
+  if (effect$compares_groups && is.null(effect$where[[1L]]) &&
+        sum(compared) == 2L) {
+    moves <- moves & compared
+  }
+  which(moves)
+}
+
+#' The position of the group that moves at each tipping point
+#' @noRd
+moving_group <- function(tips, settings) {
+  match(tips$group, settings$study$groups, 1L)
+}
+
+#' @param rows Those of one answer.
+#' @param kept A list of its `origin`, `corners` and `tips`.
+#' @noRd
+answer_findings <- function(rows, kept, settings) {
+  term <- rows$term[[1L]]
+  assume <- rows[["assume"]][1L]
+  movers <- groups_bearing_on(term, settings)
+  limits <- vapply(settings$searched, attainable_under, c(0, 0), assume, settings)
+  attainable <- function(rows) {
+    delta <- t(effective_shifts(rows, settings))
+    rows[colSums(delta < limits[1L, ] | delta > limits[2L, ]) == 0, ]
+  }
+  judged <- if (!is.na(rows$conclusion[[1L]])) movers
+  tips <- kept$tips
+  tips <- tips[tips$moving %in% judged & !tips$attainable %in% FALSE, ]
+  nearest <- tips[order(abs(tips[[settings$shift$parameter]])), ]
+  conclusion <- kept$origin$conclusion[1L]
+  possible <- attainable(rows)
+  chosen <- chosen_scenario(rows, settings)
+  lost <- if (nrow(tips) == 0L) {
+    tried <- rbind(possible[names(kept$corners)], attainable(kept$corners))
+    lost_scenario(tried, conclusion, settings)
+  }
+  list(
+    effect = lapply(settings$effects, `[[`, match(term, settings$effects$term)),
+    assume = assume, rows = rows, movers = movers, limits = limits,
+    estimate = if (nrow(kept$origin) == 1L) kept$origin, tips = tips,
+    nearest = nearest[!duplicated(paste(nearest$moving, nearest$to)), ],
+    held = held_regions(setdiff(judged, tips$moving), limits, settings),
+    chosen = chosen, lost = lost, range = estimate_range(possible, settings),
+    crossed = if (!is.na(conclusion) && any(is_crossed(possible, settings))) {
+      c(held = sum(possible$conclusion == conclusion), total = nrow(possible))
+    }
+  )
+}

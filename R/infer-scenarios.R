@@ -1,0 +1,63 @@
+# The rows of a sensitivity analysis that bear quoting (infer-analysis.R).
+
+is_crossed <- function(rows, settings) {
+  rowSums(effective_shifts(rows, settings) != 0) > 1L
+}
+
+#' The grid of delta, with 0 for a group that has no value to shift
+#' @noRd
+effective_shifts <- function(rows, settings) {
+  delta <- grid_of(rows, settings, "delta")
+  delta[, settings$shift$count %in% 0L] <- 0
+  replace(delta, is.na(delta), 0)
+}
+
+#' The one shift that the user asked for, or `NULL`
+#'
+#' A few values are crossed over the groups, so then it is the shift that they
+#' all share, as with `delta = c(0, -Inf)`.
+#' @noRd
+chosen_scenario <- function(rows, settings) {
+  delta <- effective_shifts(rows, settings)
+  delta <- delta[, !settings$shift$count %in% 0L, drop = FALSE]
+  if (settings$shift$parameter != "delta" || ncol(delta) == 0L) {
+    return(NULL)
+  }
+  away <- rowSums(delta != 0) > 0L & first_equal_row(delta) == seq_len(nrow(delta))
+  if (sum(away) > 1L && length(unique(c(delta))) == 2L) {
+    away <- away & rowSums(delta != delta[, 1L]) == 0
+  }
+  if (sum(away) == 1L) scenario_at(rows[away, ], settings)
+}
+
+#' The nearest of some `rows` at which shifts of two groups together change a
+#' `conclusion`, or `NULL`
+#' @noRd
+lost_scenario <- function(rows, conclusion, settings) {
+  rows <- rows[which(is_crossed(rows, settings) & rows$conclusion != conclusion), ]
+  if (nrow(rows) > 0L) {
+    distance <- rowSums(abs(effective_shifts(rows, settings)))
+    scenario_at(rows[which.min(distance), ], settings)
+  }
+}
+
+#' @return A list of the `row`, and its `shifts`: each `group` that is away from
+#'   0 and its `delta`, or the `group` NA if all share one.
+#' @noRd
+scenario_at <- function(row, settings) {
+  delta <- c(effective_shifts(row, settings))
+  moved <- which(delta != 0)
+  shifts <- if (all(delta == delta[[1L]])) {
+    list(group = NA, delta = delta[[1L]])
+  } else {
+    list(group = settings$study$groups[moved], delta = delta[moved])
+  }
+  list(row = row, shifts = shifts)
+}
+
+estimate_range <- function(rows, settings) {
+  delta <- effective_shifts(rows, settings)
+  if (any(delta != 0)) {
+    list(estimate = range(rows$estimate), delta = range(delta), rows = rows)
+  }
+}

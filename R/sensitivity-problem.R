@@ -1,0 +1,106 @@
+# A trial made ready for the core, whichever kind of outcome it has.
+
+#' @param design The target's `target_matrix()`.
+#' @param study The `kind` of `new_study()`, and any `group`, `by` and `source`.
+#' @param plan The core's ImputationPlan: the position of the `visit`, the
+#'   `shift`, whether the variance is `anchored`, and a matrix of `assumptions`,
+#'   with a column for each scenario and a row for each code of `reason`. With
+#'   arms, it has their `reference`.
+#' @param model The imputation model's design.
+#' @return A list of:
+#'   * the `trial`, `study` and `design`, that model as `predictors`, and its
+#'     `offset`;
+#'   * the `core`'s Trial and plan, with the outcome less its `centre`, in units
+#'     of `scale`;
+#'   * the `contrasts` that turn the core's coefficients into the target's, to
+#'     which `carried` adds the outcome's level, and `to_model`, which does so
+#'     for the imputation model;
+#'   * the names of the columns that are `dropped`, and of the `thin` levels.
+#' @noRd
+imputation_problem <- function(trial, design, study, plan,
+                               model = target_matrix(trial$frame, "formula")) {
+  group <- study$group
+  n <- nrow(trial$outcome)
+  weights <- if (is.null(trial$weights)) rep(1, n) else trial$weights
+  weights <- weights / max(weights)
+  x <- imputation_basis(model, weights, trial, group)
+  target <- if (identical(design, model)) {
+    x
+  } else {
+    imputation_basis(design, weights, trial, group)
+  }
+  offset <- function(design) if (is.null(design$offset)) 0 else design$offset
+  # Each visit has an intercept, so the outcome's level can be taken out first.
+  y <- trial$outcome - offset(model)
+  centre <- mean(y, na.rm = TRUE)
+  scale <- recorded_spread(trial$outcome[, plan$visit])
+  carried <- carried_level(target, centre)
+  added <- centre - carried$level + offset(model) - offset(design)
+  # Only by gamma are the levels' own coefficients reported, and the jackknife
+  # has no error for a level that lies within one cluster.
+  cluster <- if (plan$shift == "gamma") trial$cluster
+  list(
+    trial = trial, study = study, design = design, predictors = model,
+    centre = centre, scale = scale, offset = rep_len(offset(model), n),
+    core = c(plan, list(
+      outcomes = (y - centre) / scale, x = x$vectors, x_reference = x$vectors,
+      target = target$vectors, x_penalty = x$penalty,
+      target_penalty = target$penalty, added = rep_len(added / scale, n),
+      model_offset = rep_len(offset(model) / scale, n),
+      weights = weights / sum(weights), effects = list(),
+      group = group_codes(group, n), onset = trial$onset,
+      cluster = if (is.null(trial$cluster)) seq_len(n) else trial$cluster
+    )),
+    contrasts = target$to_design[target$kept, , drop = FALSE],
+    carried = rep_len(carried$coefficients, ncol(design$x))[target$kept],
+    to_model = replace(x$to_design, !x$kept, 0),
+    dropped = colnames(design$x)[!target$kept],
+    thin = union(
+      thin_levels(x$adjusting, !is.na(y), cluster),
+      thin_levels(target$adjusting, matrix(TRUE, n), cluster)
+    )
+  )
+}
+
+#' A design's `orthonormal_basis()`, with the columns that it `kept`, the
+#' `adjusting` factors whose levels may be thin, and their `penalty`
+#' @noRd
+imputation_basis <- function(design, weights, trial, group) {
+  basis <- orthonormal_basis(design$x, weights, trial)
+  if (ncol(basis$vectors) == 0L) {
+    abort("not_estimable", "Every column of `target` is 0. Use other terms.")
+  }
+  rownames(basis$to_design) <- colnames(design$x)
+  adjusting <- vapply(design$columns, function(column) {
+    has_levels(column) && !may_be_arm(column, list(trial$arm, group))
+  }, NA)
+  c(basis, list(
+    kept = is.finite(rowSums(basis$to_design)),
+    adjusting = design$columns[adjusting],
+    penalty = level_penalty(basis, design, weights, adjusting)
+  ))
+}
+
+#' Whether a factor is one whose levels are compared, so that none of them may
+#' take the average of the others
+#' @param arms A list of the trial's arm and of `by`, each a factor or `NULL`.
+#'   With neither, any factor that has no small level could be the arm.
+#' @noRd
+may_be_arm <- function(column, arms) {
+  codes <- renumbered(column)
+  arms <- lapply(arms[lengths(arms) > 0L], renumbered)
+  if (length(arms) == 0L) {
+    return(min(tabulate(codes)) >= length(codes) / 6)
+  }
+  any(vapply(arms, identical, NA, codes))
+}
+
+#' The standard deviation of the recorded values, safe from overflow
+#'
+#' It is 1 if they have none, in which case the core refuses them.
+#' @noRd
+recorded_spread <- function(y) {
+  y <- y[!is.na(y)]
+  size <- max(abs(y - mean(y)), 0)
+  if (size > 0) size * stats::sd(y / size) else 1
+}
