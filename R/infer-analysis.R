@@ -3,8 +3,9 @@
 #
 # The list has its estimator's description (model-analysis.R), the `level`, and:
 #   version    that of the package which made it, or NULL
-#   missing    how many outcomes are `missing` of `n` in each group, and how many
-#              in all are `shifted` and `unshifted`; or NULL if that is not known
+#   missing    how many outcomes are `missing` of `n` in each group, and how
+#              many in all are `shifted` and `unshifted`; or NULL if that is not
+#              known
 #   is_idle    whether no value at all is shifted
 #   set        the test's confidence set for gamma, or NULL
 #   rows       all the `judged_rows()` of the result
@@ -15,14 +16,16 @@
 #   movers     the positions of the groups whose shift bears on it
 #   limits     for each group a column: the least and greatest attainable delta
 #   estimate   its row at 0, or NULL
-#   tips       its attainable tipping points, each with the group that is `moving`
+#   tips       its attainable tipping points, each with the group that is
+#              `moving`
 #   nearest    of those, the nearest in each group and direction, nearest first
 #   held       the `held_regions()` of the movers that have none
 #   chosen     the `scenario_at()` the one shift that the user chose, or NULL
 #   lost       if it has no tipping point, that at the nearest attainable row or
 #              corner where two groups together change the conclusion; or NULL
 #   range      the least and greatest `estimate` and `delta` of the attainable
-#              rows, and those `rows`; or NULL if they are all at 0
+#              `rows`, and the `groups` that move in them unless all do; or
+#              NULL if they are all at 0
 #   crossed    in how many of its `total` attainable rows the conclusion `held`,
 #              or NULL if none of them shifts two groups
 
@@ -32,7 +35,7 @@
 #' @noRd
 analysis_findings <- function(x, terms = NULL, most = Inf) {
   settings <- attr(x, "settings")
-  rows <- judged_rows(x, settings)
+  rows <- judged_rows(as.list(x)[names(settings$origin)], settings)
   kept <- lapply(settings[c("origin", "corners")], judged_rows, settings)
   kept$tips <- with_raised(attr(x, "tipping"), settings)
   kept$tips$moving <- moving_group(kept$tips, settings)
@@ -50,7 +53,8 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
   study <- settings$study
   shifted <- sum(settings$shift$count)
   described <- c(
-    "study", "model", "effects", "shift", "method", "assume", "cautions", "level"
+    "study", "model", "effects", "shift", "method", "assume", "cautions",
+    "level"
   )
   c(settings[described], list(
     version = attr(x, "version"), set = attr(x, "confidence_set"),
@@ -69,7 +73,7 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
 #' @noRd
 judged_rows <- function(rows, settings) {
   rows <- with_raised(rows, settings)
-  effects <- settings$effects[match(rows$term, settings$effects$term), ]
+  effects <- take(settings$effects, match(rows$term, settings$effects$term))
   rows$conclusion <- conclusion_words(conclusion_signs(rows))
   rows$conclusion[!effects$has_null | effects$is_infinite] <- NA
   rows
@@ -132,7 +136,8 @@ answer_findings <- function(rows, kept, settings) {
   term <- rows$term[[1L]]
   assume <- rows[["assume"]][1L]
   movers <- groups_bearing_on(term, settings)
-  limits <- vapply(settings$searched, attainable_under, c(0, 0), assume, settings)
+  limits <-
+    vapply(settings$searched, attainable_under, c(0, 0), assume, settings)
   attainable <- function(rows) {
     delta <- t(effective_shifts(rows, settings))
     rows[colSums(delta < limits[1L, ] | delta > limits[2L, ]) == 0, ]
@@ -145,7 +150,7 @@ answer_findings <- function(rows, kept, settings) {
   possible <- attainable(rows)
   chosen <- chosen_scenario(rows, settings)
   lost <- if (nrow(tips) == 0L) {
-    tried <- rbind(possible[names(kept$corners)], attainable(kept$corners))
+    tried <- rbind(possible, attainable(kept$corners))
     lost_scenario(tried, conclusion, settings)
   }
   list(

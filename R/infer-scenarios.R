@@ -23,7 +23,8 @@ chosen_scenario <- function(rows, settings) {
   if (settings$shift$parameter != "delta" || ncol(delta) == 0L) {
     return(NULL)
   }
-  away <- rowSums(delta != 0) > 0L & first_equal_row(delta) == seq_len(nrow(delta))
+  is_first <- first_equal_row(delta) == seq_len(nrow(delta))
+  away <- is_first & rowSums(delta != 0) > 0L
   if (sum(away) > 1L && length(unique(c(delta))) == 2L) {
     away <- away & rowSums(delta != delta[, 1L]) == 0
   }
@@ -34,7 +35,8 @@ chosen_scenario <- function(rows, settings) {
 #' `conclusion`, or `NULL`
 #' @noRd
 lost_scenario <- function(rows, conclusion, settings) {
-  rows <- rows[which(is_crossed(rows, settings) & rows$conclusion != conclusion), ]
+  is_lost <- is_crossed(rows, settings) & rows$conclusion != conclusion
+  rows <- rows[which(is_lost), ]
   if (nrow(rows) > 0L) {
     distance <- rowSums(abs(effective_shifts(rows, settings)))
     scenario_at(rows[which.min(distance), ], settings)
@@ -56,8 +58,14 @@ scenario_at <- function(row, settings) {
 }
 
 estimate_range <- function(rows, settings) {
-  delta <- effective_shifts(rows, settings)
-  if (any(delta != 0)) {
-    list(estimate = range(rows$estimate), delta = range(delta), rows = rows)
+  is_varied <- colSums(grid_of(rows, settings) != 0) > 0L &
+    !settings$shift$count %in% 0L
+  if (any(is_varied)) {
+    delta <- grid_of(rows, settings, "delta")[, is_varied]
+    list(
+      estimate = range(rows$estimate), delta = if (!anyNA(delta)) range(delta),
+      groups = if (!all(is_varied)) settings$study$groups[is_varied],
+      rows = rows
+    )
   }
 }

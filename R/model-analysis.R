@@ -6,7 +6,8 @@
 #   corners   its `corner_rows()`
 #   searched  for each group, the `gamma` and `delta` at the two ends of the
 #             search for tipping points, the terms that it `moves`, and as a
-#             column for each assumption the least and greatest `attainable` delta
+#             column for each assumption the least and greatest `attainable`
+#             delta
 #   wordings  each string of the column `caution` as its `words`, and the codes
 #             that it adds to `cautions` as `raised`
 #

@@ -22,7 +22,8 @@ measure_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
 
 #' The table of an estimator's effects, with a row for each
 #' @param term Their names in the result.
-#' @param measure Rows of `measure_table`, and `scale` the link of each estimate.
+#' @param measure Rows of `measure_table`, and `scale` the link of each
+#'   estimate.
 #' @param variable The label of each one's term in the model, or NA.
 #' @param level,reference The values of that variable which it compares, or NA.
 #' @param suffix What else tells it from its term's other coefficients, or "".
@@ -47,6 +48,8 @@ new_effects <- function(term, measure, scale = "identity", variable = NA,
     is.na(level) == is.na(reference), is.list(where), is.logical(is_net),
     is.logical(compares_groups), is.logical(is_infinite), df > 0
   )
+  text <- c("variable", "level", "reference")
+  effects[text] <- lapply(effects[text], as.character)
   effects$has_null <-
     measure_table[measure, "compares"] | measure == "mean" & scale == "identity"
   list2DF(lapply(effects, rep_len, length(term)))
@@ -107,7 +110,8 @@ regression_effects <- function(terms, design, group, link = "identity",
     if (is.null(meaning)) next
     own <- variable == label
     effects$measure[own] <- measures$comparison
-    effects$level[own] <- meaning$levels[at[own] - match(label, design$terms) + 1L]
+    within <- at[own] - match(label, design$terms) + 1L
+    effects$level[own] <- meaning$levels[within]
     effects$reference[own] <- meaning$reference
     effects$where[own] <- list(meaning$where)
   }
@@ -122,8 +126,9 @@ related_terms <- function(model) {
   inputs <- lapply(model$terms, function(variables) {
     unique(unlist(model$inputs[variables], use.names = FALSE))
   })
-  users <- split(rep(names(inputs), lengths(inputs)), as.character(unlist(inputs)))
-  Map(function(own, label) setdiff(unlist(users[own]), label), inputs, names(inputs))
+  labels <- names(inputs)
+  users <- split(rep(labels, lengths(inputs)), as.character(unlist(inputs)))
+  Map(function(own, label) setdiff(unlist(users[own]), label), inputs, labels)
 }
 
 #' What the coefficients of a term compare, if they are slopes or differences

@@ -56,8 +56,8 @@ saved_description <- function(old) {
     kind = if (is.null(old[["visit"]])) "sample" else kind, outcome = old$name,
     by = if (!is.null(old$groups)) c(old[["by"]], "group")[[1L]],
     event = old$event, visit = old[["visit"]], excluded = sum(old$excluded),
-    labels = old$labels, source = old$source, groups = old$groups, n = old[["n"]],
-    n_missing = old$n_missing
+    labels = old$labels, source = old$source, groups = old$groups,
+    n = old[["n"]], n_missing = old$n_missing
   )
   is_imputed <- old$method %in% c("imputation", "saved")
   departures <- setdiff(c(old$by_reason, old$assume), c("MAR", "by reason"))

@@ -4,8 +4,8 @@
 #   cluster  integers from 1 to the number of clusters
 #   survey   a list of the domain's `design` (model-survey.R), its `n` rows, the
 #            positions of the `rows` used among them, its degrees of freedom
-#            `df`, the `options` of the survey package, and since version 0.3.0
-#            the `cluster` of each row used
+#            `df`, the `options` of the survey package, and the `cluster` of
+#            each row used
 
 has_sampling_design <- function(problem) {
   !is.null(problem$weights) || !is.null(problem$cluster)

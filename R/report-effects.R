@@ -87,7 +87,8 @@ tipping_sentence <- function(tips, found, style) {
       },
       "if ", condition_words(tip, i == 1L, found, style),
       if (!is.na(rejected)) {
-        paste(", which the test", if (rejected) "rejected" else "did not reject")
+        verdict <- if (rejected) "rejected" else "did not reject"
+        paste(", which the test", verdict)
       }
     )
   }, "")
@@ -125,7 +126,9 @@ held_sentence <- function(regions, found, style) {
       " anywhere ", extent_words(region$delta, found, style, truncated)
     )
   }, "")
-  sentence(style$subject, " remained significant ", paste(each, collapse = ", or "))
+  sentence(
+    style$subject, " remained significant ", paste(each, collapse = ", or ")
+  )
 }
 
 #' @param scenario A `scenario_at()`.
@@ -149,9 +152,18 @@ range_sentence <- function(range, found, style) {
   }
   ends <- reported_scale(range$estimate, style$effect)
   ends <- unique(reported_numbers(ends, style$decimals))
+  places <- place_words(range$groups, found$study, style$label)
   sentence(
     style$subject, if (length(ends) > 1L) " ranged from " else " was ",
-    paste(ends, collapse = " to "), " with the ", shifted_words(found), " ",
-    extent_words(range$delta, found, style, round)
+    paste(ends, collapse = " to "),
+    if (is.null(range$delta)) {
+      " over the values that were tried"
+    } else {
+      paste0(
+        " with the ", shifted_words(found),
+        paste(places, collapse = " and"), " ",
+        extent_words(range$delta, found, style, round)
+      )
+    }
   )
 }

@@ -19,7 +19,8 @@ labelling <- function(labels, test, study) {
   function(names) vapply(names, name_words, "", known, USE.NAMES = FALSE)
 }
 
-#' Whether each of a data set's labels is a name, and no question or key to codes
+#' Whether each of a data set's labels is a name, and no question or key to
+#' codes
 #' @noRd
 reads_as_name <- function(labels) {
   nchar(labels, "bytes") <= 40L & !grepl("[:;=?]", labels, useBytes = TRUE)

@@ -17,7 +17,9 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
     methods = c(
       estimand_sentence(found$answers[[1L]]$effect, found, label),
       method_sentences(found$method, study, label),
-      shifting_sentence(any(gather("is_searched")), any(gather("is_shifted")), found)
+      shifting_sentence(
+        any(gather("is_searched")), any(gather("is_shifted")), found
+      )
     ),
     results = c(
       missing_sentences(found, label, test), gather("sentences"),

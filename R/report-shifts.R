@@ -22,7 +22,8 @@ condition_words <- function(shift, is_first, found, style) {
   paste0(values, place, if (is.infinite(delta)) {
     paste(" were", limit_words(delta))
   } else if (!is.null(multiplies)) {
-    paste(" had", reported_ratios(exp(delta)), "times the predicted", multiplies)
+    ratio <- reported_ratios(exp(delta))
+    paste(" had", ratio, "times the predicted", multiplies)
   } else {
     paste0(
       " were ", size_words(abs(delta), found, style, round),
@@ -93,5 +94,7 @@ is_on_shift_scale <- function(effect, shift) {
 }
 
 significance_level_words <- function(found) {
-  if (found$level != 0.95) paste0(" at the ", 100 * (1 - found$level), "% level")
+  if (found$level != 0.95) {
+    paste0(" at the ", 100 * (1 - found$level), "% level")
+  }
 }

@@ -57,9 +57,9 @@ check_arm_clusters <- function(trial) {
   if (any(counts == 1L)) {
     abort(
       c("jackknife", "not_estimable"), "There is only one cluster in the arm ",
-      enumerate(names(counts)[counts == 1L], "\""), ", so its effect cannot be ",
-      "told from that cluster's own, and has no standard error. Each arm needs ",
-      "two or more."
+      enumerate(names(counts)[counts == 1L], "\""), ", so its effect cannot ",
+      "be told from that cluster's own, and has no standard error. Each arm ",
+      "needs two or more."
     )
   }
 }

@@ -85,7 +85,8 @@ corner_rows <- function(found, rows_at, settings) {
       if (is.null(search$gamma)) delta else search$gamma * share
     })
     rows <- rows_at(unname(as.matrix(expand.grid(values))))
-    take(rows, answer_keys(rows) == answer_keys(origin)[[i]] & !has_failed(rows))
+    is_own <- answer_keys(rows) == answer_keys(origin)[[i]]
+    take(rows, is_own & !has_failed(rows))
   })
   join_rows(c(list(take(origin, 0L)), corners))
 }

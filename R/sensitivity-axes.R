@@ -42,9 +42,9 @@ axis_label <- function(parameter, group, found) {
     meaning <- if (is.null(group)) ": log odds ratio of being recorded"
     return(bquote(gamma * .(paste0(where, meaning))))
   }
-  scale <- found$shift$scale
+  scale <- c(sprintf("log %s", found$shift$multiplies), found$shift$scale)[[1L]]
   meaning <- paste0(
-    "shift in ", if (scale != "identity") paste(link_words(scale), "of "),
+    "shift in ", if (scale != "identity") paste(scale, "of "),
     shifted_words(found)
   )
   bquote(delta * .(paste0(where, ": ", meaning)))

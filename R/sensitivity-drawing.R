@@ -89,7 +89,8 @@ hatch_unattainable <- function(panel, axes) {
     limits <- panel$limits[, panel$moving[[k]]]
     ends <- range(axes[[k]]$at)
     # A strip is the box, with its other edge drawn in to the limit.
-    for (side in which(c(limits[[1L]] > ends[[1L]], limits[[2L]] < ends[[2L]]))) {
+    is_within <- c(limits[[1L]] > ends[[1L]], limits[[2L]] < ends[[2L]])
+    for (side in which(is_within)) {
       strips <- rbind(strips, replace(box, 2L * k + 1L - side, limits[[side]]))
     }
   }
@@ -101,7 +102,10 @@ hatch_unattainable <- function(panel, axes) {
     strips[, 1L], strips[, 3L], strips[, 2L], strips[, 4L], density = 12,
     col = colour, border = NA
   )
-  data.frame(label = "not attainable", col = colour, lty = NA, lwd = 1, pch = 47L)
+  data.frame(
+    label = "not attainable", col = colour, lty = NA, lwd = 1,
+    pch = utf8ToInt("/")
+  )
 }
 
 #' The tipping-point map: one coefficient over two groups' shifts

@@ -18,18 +18,19 @@ shifted_values <- utils::read.table(header = TRUE, row.names = 1L, text = "
 
 #' The one constructor of an estimator
 #' @param at A function of a grid (model-analysis.R) and one of `assume`. It
-#'   gives a list of the matrices `estimate` and `std.error`, with a row for each
-#'   effect and a column for each row of the grid, in which NA says that a fit
-#'   failed. By gamma it adds the grid of the `delta` that follow. It may add
-#'   further `columns` and logical `cautions`: named lists, with a value for each
-#'   row of the grid.
+#'   gives a list of the matrices `estimate` and `std.error`, with a row for
+#'   each effect and a column for each row of the grid, in which NA says that a
+#'   fit failed. By gamma it adds the grid of the `delta` that follow. It may
+#'   add further `columns` and logical `cautions`: named lists, with a value for
+#'   each row of the grid.
 #' @param study,effects,shift,search,model Lists of the arguments of
 #'   `new_study()`, `new_effects()`, `new_shift()`, `new_search()` and
 #'   `new_model()`.
 #' @param method A list of plain data, whose `code` names its method of
 #'   `method_sentences()`.
 #' @param assume `NULL`, or the names of the assumptions.
-#' @param cautions The flags of the `raised_cautions()` that hold at every shift.
+#' @param cautions The flags of the `raised_cautions()` that hold at every
+#'   shift.
 #' @return A list of `at`, the `search`, and the plain `description`.
 #' @noRd
 new_estimator <- function(at, study, effects, shift, search, method,
@@ -102,8 +103,8 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
 #'   exponential multiplies, if anything.
 #' @param parameter What is varied: "delta", or "gamma" with its `unit`.
 #' @param sd `NULL`, or a standard deviation on that scale.
-#' @param bounds `NULL`, or the range within which the mean of the shifted values
-#'   must stay to be attainable.
+#' @param bounds `NULL`, or the range within which the mean of the shifted
+#'   values must stay to be attainable.
 #' @noRd
 new_shift <- function(values, scale, n_missing, count = n_missing,
                       multiplies = NULL, parameter = "delta", unit = NULL,
@@ -123,15 +124,17 @@ new_shift <- function(values, scale, n_missing, count = n_missing,
 #' Where tipping points are sought
 #' @param step A typical size of the parameter.
 #' @param reach How far from 0 to go, in all groups or in each.
-#' @param grid_end,grid_steps The end of the default grid of gamma, and the steps
-#'   of that of delta on each side.
+#' @param grid_end,grid_steps The end of the default grid of gamma, and the
+#'   steps of that of delta on each side.
 #' @param implied A function of one delta, the position of a group and one of
 #'   `assume`, which gives the mean of that group's shifted values. `NULL` says
 #'   that no shift can take them beyond the outcome's range.
 #' @noRd
 new_search <- function(step, reach, grid_end = 1.6 * step, grid_steps = 10L,
                        implied = NULL) {
-  stopifnot(step > 0, is.numeric(reach), is.null(implied) || is.function(implied))
+  stopifnot(
+    step > 0, is.numeric(reach), is.null(implied) || is.function(implied)
+  )
   mget(names(formals(new_search)))
 }
 

@@ -6,7 +6,8 @@
 #' @param read Its `read_fit()`.
 #' @return The `analysis` of `mean_score_estimates()`, with the `rows` of the
 #'   data that it has, whether each is `recorded`, the `spread` of the outcome,
-#'   its `design` as in `target_matrix()`, and what `fit_estimator()` says of it.
+#'   its `design` as in `target_matrix()`, and what `fit_estimator()` says of
+#'   it.
 #' @noRd
 fit_analysis <- function(fit, read) {
   weights <- read$columns[["(weights)"]]
@@ -60,8 +61,8 @@ fit_analysis <- function(fit, read) {
     fit = fit, name = read$name, event = outcome$event,
     is_binary = outcome$binary,
     is_share = outcome$binary || family$variance(1) == 0,
-    is_weighted = !is.null(columns[["(weights)"]]), dropped = names(beta)[!kept],
-    excluded = length(selected) - length(rows),
+    is_weighted = !is.null(columns[["(weights)"]]),
+    dropped = names(beta)[!kept], excluded = length(selected) - length(rows),
     labels = variable_labels(
       all.vars(read$formula), read$variables, environment(read$formula)
     )

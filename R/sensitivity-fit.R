@@ -111,7 +111,8 @@ fit_estimator <- function(analysis, imputation, groups, sampling, supplied) {
   terms <- names(analysis$coefficients)
   shifted <- group_codes(group, length(recorded)) * !recorded
   offsets <- design$model$offsets
-  measures <- link_measures(family$link, analysis$is_share, length(offsets) > 0L)
+  measures <-
+    link_measures(family$link, analysis$is_share, length(offsets) > 0L)
   is_separated <- any(imputation$separated)
   is_negbin <- inherits(analysis$fit, "negbin")
   new_estimator(

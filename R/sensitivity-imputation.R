@@ -16,7 +16,9 @@ normal_estimator <- function(problem) {
   # The core's outcome is in units of `scale`, and gamma is per unit of outcome.
   step <- if (by_gamma) 1 / scale else scale
   scenarios <- problem$core$assumptions
-  scenario_of <- function(assume) c(match(assume, colnames(scenarios)), 1L)[[1L]]
+  scenario_of <- function(assume) {
+    if (is.null(assume)) 1L else match(assume, colnames(scenarios))
+  }
   mean_shifts <- fit$shifted_means[, ncol(scenarios) + 1L]
   # Taking out each contrast's size keeps the squares within range.
   size <- rowSums(abs(problem$contrasts))
@@ -44,7 +46,8 @@ normal_estimator <- function(problem) {
     )
   }
   implied <- function(delta, group, assume) {
-    problem$centre + scale * fit$shifted_means[group, scenario_of(assume)] + delta
+    mean <- fit$shifted_means[group, scenario_of(assume)]
+    problem$centre + scale * mean + delta
   }
   core <- problem$core
   visits_estimator(

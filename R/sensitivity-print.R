@@ -107,13 +107,15 @@ conclusion_lines <- function(answer, found) {
     if (nrow(tips) > 0L) {
       paste0(
         "Tipping point: ", subject, " goes from ", tips$from[[1L]], " ",
-        paste(changes, collapse = "; and "), ".", rejection_sentence(tips, found)
+        paste(changes, collapse = "; and "), ".",
+        rejection_sentence(tips, found)
       )
     },
     if (length(answer$held) > 0L) {
       paste0(
-        "No tipping point for ", subject, " ", regions_words(answer$held, found),
-        ".", sprintf(" Together they make it %s.", lost_words(answer$lost, found))
+        "No tipping point for ", subject, " ",
+        regions_words(answer$held, found), ".",
+        sprintf(" Together they make it %s.", lost_words(answer$lost, found))
       )
     }
   )
@@ -206,8 +208,9 @@ regions_words <- function(regions, found) {
 attainable_sentence <- function(regions, found) {
   if (any(vapply(regions, `[[`, NA, "is_cut"))) {
     sentence(
-      "a shift is not counted if it takes the mean of the ", shifted_words(found),
-      " outside the outcome's range, ", range_words(found$shift$bounds)
+      "a shift is not counted if it takes the mean of the ",
+      shifted_words(found), " outside the outcome's range, ",
+      range_words(found$shift$bounds)
     )
   }
 }

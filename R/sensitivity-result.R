@@ -15,9 +15,8 @@ new_sensitivity <- function(estimator, grid, level) {
   check_result_size(NROW(grid) * answers, parameter)
   rows_at <- remembering_rows(estimator$at, settings)
   ladder <- search_ladder(estimator$search, count, grid)
-  found <- with_attainable(
-    search_tipping(rows_at, ladder, settings), estimator$search$implied, settings
-  )
+  found <- search_tipping(rows_at, ladder, settings)
+  found <- with_attainable(found, estimator$search$implied, settings)
   settings$searched <- found$searched
   if (is.null(grid)) {
     grid <- grid_around(found$tipping, estimator$search, rows_at, settings)
@@ -30,7 +29,9 @@ new_sensitivity <- function(estimator, grid, level) {
     rows = rows, corners = corner_rows(found, rows_at, settings)
   ))
   settings$wordings <- caution_wordings(tables)
-  tables <- lapply(tables, function(rows) list2DF(rows[names(rows) != "raised"]))
+  tables <- lapply(tables, function(rows) {
+    list2DF(rows[names(rows) != "raised"])
+  })
   settings[c("origin", "corners")] <- tables[c("origin", "corners")]
   with_version(structure(
     tables$rows, tipping = tables$tipping, settings = settings,
@@ -63,7 +64,8 @@ grid_around <- function(tipping, search, rows_at, settings) {
   # A far tipping point would crowd out a near one on the other side.
   distance <- abs(tips$delta)
   path <- paste(answer_keys(tips), tips$group)
-  tips <- take(tips, distance <= 3 * vapply(split(distance, path), min, 0)[path])
+  least <- vapply(split(distance, path), min, 0)
+  tips <- take(tips, distance <= 3 * least[path])
   n_missing <- settings$study$n_missing
   grid <- default_delta_grid(
     search, split(tips$delta, factor(tips$moving, seq_along(n_missing))),

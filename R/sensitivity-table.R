@@ -33,8 +33,7 @@ rows_to_show <- function(found) {
       spaced <- round(seq(1, length(away), length.out = 4L))
       away <- away[spaced[is_curve || is.null(answer$estimate)]]
     }
-    columns <- names(c(answer$estimate, if (is.null(answer$estimate)) answer$rows))
-    join_rows(list(answer$estimate, take(answer$rows[columns], away)))
+    join_rows(list(answer$estimate, take(answer$rows, away)))
   }))
   list2DF(rows)
 }
@@ -109,7 +108,8 @@ nearest_tip_words <- function(answer, found) {
   }
   tip <- answer$nearest[1L, ]
   paste0(
-    if (is.na(tip$delta)) "gamma = ", rounded(stats::na.omit(c(tip$delta, tip$gamma))[[1L]]),
+    if (is.na(tip$delta)) "gamma = ",
+    rounded(if (is.na(tip$delta)) tip$gamma else tip$delta),
     in_group_words(tip$group, found$study), if (tip$is_marked) "*"
   )
 }

@@ -18,7 +18,8 @@ visits_estimator <- function(problem, at, shift, search, method, cautions,
   unmodelled <- terms_beyond(design, problem$predictors, core$weights, trial)
   is_share <- family == "binomial"
   effects <- if (is.null(problem$differences)) {
-    regression_effects(rownames(problem$contrasts), design, group, link, is_share)
+    terms <- rownames(problem$contrasts)
+    regression_effects(terms, design, group, link, is_share)
   } else {
     c(problem$differences, list(
       measure = link_measures(link, is_share)$comparison, scale = link,
@@ -124,12 +125,14 @@ plan_sentences <- function(method, study, label) {
       words <- assumption_table[names(reasons), "words"]
       sentence(
         "by the reason for dropout, the assumption was ",
-        toString(paste(words, "for", reasons)), ", and otherwise missing at random"
+        toString(paste(words, "for", reasons)),
+        ", and otherwise missing at random"
       )
     },
     if (!is.null(method$reference)) {
       sentence(
-        "the reference was ", group_words(method$reference, label(study$by), study)
+        "the reference was ",
+        group_words(method$reference, label(study$by), study)
       )
     }
   )

@@ -143,7 +143,8 @@ weighting_estimator <- function(test, fit, design, groups = NULL,
       kind = "sample", outcome = test$model$name, recorded = recorded,
       event = frame$outcome_levels[2L], group = group, by = groups$by,
       excluded = frame$n_incomplete, source = test_source(test),
-      statistic = test$statistic, labels = c(frame$labels, labels, groups$labels)
+      statistic = test$statistic,
+      labels = c(frame$labels, labels, groups$labels)
     ),
     effects = c(
       regression_effects(basis$terms, design, group, is_share = fit$binary),
@@ -177,13 +178,16 @@ weighting_estimator <- function(test, fit, design, groups = NULL,
 
 #' @export
 method_sentences.weighting <- function(method, study, label) {
-  given <- unique(label(c(method$covariates, study$by)))
+  given <- if (is.null(method$covariates)) {
+    "the covariates"
+  } else {
+    unique(label(c(method$covariates, study$by)))
+  }
   c(
     sentence(
       "recorded values were weighted by the inverse of their probability of ",
       "being recorded given ",
-      if (is.null(method$covariates)) "the covariates" else join_with_and(given),
-      ", with ", error_words(method)
+      join_with_and(given), ", with ", error_words(method)
     ),
     if (length(method$unmodelled) > 0L) {
       sentence(

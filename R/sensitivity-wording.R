@@ -71,7 +71,9 @@ effect_words <- function(effect, found) {
     variable <- found$model$terms[[effect$variable]]
     paste0(
       level_names(effect$level, variable), " vs ", effect$reference,
-      if (length(where) > 0L) paste(" at", toString(paste(names(where), "=", where)))
+      if (length(where) > 0L) {
+        paste(" at", toString(paste(names(where), "=", where)))
+      }
     )
   } else {
     effect$term

@@ -132,9 +132,10 @@ after_baseline <- function(trial) {
   opening <- seq_len(min(2L - is_binary, ncol(outcome) - 1L))
   kept <- setdiff(seq_len(ncol(outcome)), Filter(is_baseline, opening))
   trial$outcome <- outcome[, kept, drop = FALSE]
-  # A visit that is no outcome cannot put off a patient's dropout.
-  trial$onset <- 1L +
-    pmin(findInterval(trial$onset - 1L, kept), last_recorded(trial$outcome))
+  # A patient who left after the baseline has left after their last outcome.
+  before <- match(trial$onset - 1L, kept)
+  trial$onset <-
+    1L + ifelse(is.na(before), last_recorded(trial$outcome), before)
   trial$layout$visit <- match(trial$layout$visit, kept)
   trial$layout$visits <- trial$layout$visits[kept]
   if (!is.null(trial$dropped)) {

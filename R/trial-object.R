@@ -9,8 +9,9 @@
 #               formula, and no other column of `frame` is computed from it
 #   reason      a factor or NULL: why the patient left, and NA for one who
 #               stayed or gave no reason
-#   onset       the position of the first visit at which a sensitivity analysis's
-#               assumption and shift apply, or one past the last if none does
+#   onset       the position of the first visit at which a sensitivity
+#               analysis's assumption and shift apply, or one past the last if
+#               none does
 #   weights     positive doubles, or NULL
 #   cluster     integers from 1 up, or NULL
 #   frame       a `joint_frame()` of the baseline terms, as the side "formula"

@@ -80,6 +80,9 @@ in a group with no event. The coefficients that do so are infinite, so
 their estimates and intervals show only where the fit stopped, and they
 have no tipping point. No finite shift moves those rows. Merge levels, or
 use fewer terms.}
+\item{More rows were left out than were varied}{Rows that lack a covariate
+are dropped, and no shift reaches them. Here they outnumber the missing
+outcomes, so the analysis addresses the smaller part of what was lost.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add

@@ -18,7 +18,8 @@ for the same outcomes.}
 
 \item{labels}{\code{NULL}, or a named character vector with the words for some
 variables, such as \code{c(cd496 = "CD4 count at week 96")}. Any other variable
-goes by its attribute \code{"label"}, or else by its name.}
+goes by its attribute \code{"label"}, if that reads as a name (at most 40
+characters, with none of \verb{:;=?}), or else by its own name.}
 
 \item{x}{A report.}
 
@@ -38,6 +39,11 @@ the 5\% level.
 Add \emph{why} the exclusion restriction should hold in your study, and any other
 models that you tried. A report never says that the outcome is missing at
 random, since no test can show that.
+
+It says that a result held only over the shifts that were searched and are
+attainable, one group at a time. It seeks no tipping point for an effect that
+is not significant, or for a mean. It quotes the version of the package that
+made the results, or none if they do not record one and the same.
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,

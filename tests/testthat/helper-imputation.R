@@ -149,12 +149,13 @@ reference_means <- function(assume, own, reference, k) {
 
 # The coefficients of the completed `visit` on `x`, with both of their errors.
 # `assume` and `delta` have a value for each patient, or one for all. If
-# `effect` is given, the estimate is the mean of its rows times them.
+# `effect` is given, the estimate is the mean of its rows times them. `last` is
+# each patient's last visit before the assumption.
 reference_trial <- function(y, x, x_reference, assume, delta = 0,
                             visit = ncol(y), k = rep(1, nrow(y)),
                             cluster = seq_len(nrow(y)), structured = identity,
-                            effect = NULL) {
-  last <- apply(y, 1, function(one) max(0, which(!is.na(one))))
+                            effect = NULL, last = NULL) {
+  if (is.null(last)) last <- apply(y, 1, function(y) max(0, which(!is.na(y))))
   completed <- function(fit, assume) {
     assume <- rep_len(assume, nrow(y))
     own <- x %*% fit$beta
@@ -162,7 +163,8 @@ reference_trial <- function(y, x, x_reference, assume, delta = 0,
     means <- t(sapply(seq_len(nrow(y)), function(i) {
       reference_means(assume[[i]], own[i, ], reference[i, ], last[[i]])
     }))
-    reference_fill(y, means, fit$sigma, k)$y[, visit] + delta * (last < visit)
+    reference_fill(y, means, fit$sigma, k)$y[, visit] +
+      delta * (last < visit & is.na(y[, visit]))
   }
   whole <- reference_normal_fit(y, x, k, structured = structured)
   departure <- completed(whole, assume) - completed(whole, "MAR")

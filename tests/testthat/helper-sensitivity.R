@@ -1,28 +1,66 @@
-# A sensitivity analysis by delta in two groups, whose estimate is a known
-# function of the grid and whose standard error is 1.
-toy_sensitivity <- function(delta, estimate = toy_plane, ...) {
+# The arguments of an estimator by delta in two groups, whose estimate is a
+# known function of the grid and whose standard error is 1. `...` changes them.
+toy_arguments <- function(estimate = toy_plane, ...) {
   arm <- gl(2, 20, labels = c("a", "b"))
-  estimator <- list(
-    parameter = "delta", terms = "armb", df = Inf, scale = 2, reach = 20,
+  arguments <- list(
     at = function(grid, assume) {
       list(
         estimate = rbind(estimate(grid) - identical(assume, "JR") / 2),
         std.error = matrix(1, 1, nrow(grid)), columns = list(mean_a = grid[, 1])
       )
     },
-    design = list(
-      x = stats::model.matrix(~arm), terms = c("(Intercept)", "arm"),
-      columns = list(arm = arm)
+    study = list(
+      kind = "sample", outcome = "y", recorded = seq_along(arm) %% 4 > 0,
+      group = arm, by = "arm"
     ),
-    group = arm, recorded = seq_along(arm) %% 4 > 0, cautions = character(),
-    facts = list(
-      method = "mean_score", variance = "model", name = "y", sd = 2, by = "arm",
-      reference = "a"
-    )
+    effects = list(
+      term = "armb", measure = "mean_difference", variable = "arm", level = "b",
+      reference = "a", compares_groups = TRUE
+    ),
+    shift = list(values = "missing", scale = "identity", sd = 2),
+    search = list(step = 2, reach = 20),
+    method = list(code = "mean_score", variance = "model"),
+    model = list(terms = list(arm = "arm"))
   )
-  grid <- marscore:::read_grid(delta, "delta", levels(arm), infinite = TRUE)
-  estimator <- utils::modifyList(estimator, list(...))
+  utils::modifyList(arguments, list(...))
+}
+
+toy_sensitivity <- function(delta, ...) {
+  grid <- marscore:::read_grid(delta, "delta", c("a", "b"), infinite = TRUE)
+  estimator <- do.call(marscore:::new_estimator, toy_arguments(...))
   marscore:::new_sensitivity(estimator, grid, 0.95)
+}
+
+# One whose shifted values have the mean 5 + delta, and must stay within
+# `bounds`
+bounded_toy <- function(delta, bounds, ...) {
+  toy_sensitivity(
+    delta, ..., shift = list(bounds = bounds),
+    search = list(implied = function(delta, group, assume) 5 + delta)
+  )
+}
+
+# The findings on a result's first answer
+answer_of <- function(result) {
+  marscore:::analysis_findings(result)$answers[[1]]
+}
+
+# A regression's data, with a binary `event` and a `count` beside `y`
+simulate_rows <- function(n = 200, missing = 0.25, effect = 0.8, seed = 1) {
+  withr::with_seed(seed, {
+    rows <- data.frame(
+      arm = factor(rep_len(c("control", "drug"), n)), x = stats::rnorm(n),
+      site = factor(sample(c("east", "north", "west"), n, TRUE)),
+      years = stats::runif(n, 1, 3)
+    )
+    eta <- effect * (rows$arm == "drug") + rows$x / 2
+    rows$y <- 10 + eta + stats::rnorm(n)
+    rows$event <- stats::rbinom(n, 1, stats::plogis(1.5 * eta - 1))
+    rows$count <- stats::rpois(n, rows$years * exp(eta / 2))
+    lost <- stats::runif(n) < stats::plogis(stats::qlogis(missing) + rows$x / 2)
+    rows[lost, c("y", "event", "count")] <- NA
+    rows
+  })
 }
 
 toy_plane <- function(delta) {

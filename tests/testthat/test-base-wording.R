@@ -7,22 +7,19 @@ test_that("a p-value is never rounded across 0.05", {
   )
 })
 
-test_that("an estimate has the decimals that its interval warrants", {
+test_that("numbers have the decimals that their sizes warrant", {
+  sizes <- list(1.1, 0.04, 350, 9.96, c(0, 2, 0.3), NA)
+  expect_identical(vapply(sizes, decimals_for, 0), c(1, 3, 0, 0, 2, 2))
+  expect_identical(reported_numbers(c(0.1234, -0.001), 2), c("0.12", "0.00"))
   expect_identical(
-    reported_estimate(-2.802, -5.008, -0.596, p = 0.0113),
+    estimate_words(reported_numbers(c(-2.802, -5.008, -0.596), 1), 0.95, 0.011),
     "-2.8 (95% CI -5.0 to -0.6; p = 0.011)"
   )
-  expect_identical(
-    reported_estimate(12345.6, 10000.2, 14691, NULL),
-    "12,346 (10,000 to 14,691)"
-  )
-  expect_identical(reported_numbers(c(0.1234, -0.001), 0.04), c("0.12", "0.00"))
 })
 
-test_that("a limit is never rounded to zero", {
-  expect_identical(
-    reported_estimate(-2.1, -4.2, 0.004, 0.9), "-2.100 (90% CI -4.200 to 0.004)"
-  )
+test_that("truncation goes towards 0, and leaves round numbers alone", {
+  values <- c(2.99, -2.99, 0.29 * 10, Inf)
+  expect_identical(truncated(values, 1), c(2.9, -2.9, 2.9, Inf))
 })
 
 test_that("a share is never rounded to all or nothing", {
@@ -47,7 +44,7 @@ test_that("a ratio is never rounded to 1", {
 })
 
 test_that("a ratio has the decimals that its limits warrant", {
-  ratio <- function(...) reported_estimate(..., level = NULL, null = 1)
+  ratio <- function(...) estimate_words(reported_ratios(c(...), c(...)[-1]))
   expect_identical(ratio(1.0664, 1.0628, 1.07), "1.066 (1.063 to 1.070)")
   expect_identical(ratio(1.0003, 0.751, 1.332), "1.00 (0.75 to 1.33)")
 })

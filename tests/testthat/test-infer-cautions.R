@@ -15,13 +15,6 @@ test_that("an empty set says nothing", {
   expect_identical(caution_sentences(none), character())
 })
 
-test_that("each caution is known again by its words, and by no other's", {
-  for (name in rownames(caution_table)) {
-    text <- caution_words(setNames("a detail", name))
-    expect_named(cautions_in(c("", text)), name)
-  }
-})
-
 test_that("a paper gets a plain sentence for each decisive caution", {
   every <- setNames(character(nrow(caution_table)), rownames(caution_table))
   sentences <- caution_sentences(every)

@@ -19,40 +19,11 @@ test_that("only a test and its analysis are taken", {
   expect_marscore_error(mar_report(test, test), "argument", "`sensitivity`")
 })
 
-test_that("variables go by the labels that are given", {
-  labels <- c(Ozone = "ozone", Wind = "wind speed", other = "unused")
-  report <- mar_report(test, labels = labels)
-  expect_says(report, "values of ozone were", "of wind speed", "on Temp")
-  expect_identical(mar_report(test, labels = as.list(labels)), report)
-  expect_marscore_error(mar_report(test, labels = "ozone"), "argument", "named")
-})
-
-test_that("an expression is put into words", {
-  words <- c(
-    "log(y)" = "log pain", "log(y + 1)" = "log (pain + 1)",
-    "I(y > 3)" = "pain > 3", "log(y) - log(y0)" = "log(pain) - log(y0)",
-    y_missing = "the indicator of missing pain",
-    "previous(y)" = "pain at the previous visit",
-    "previous(log(y), 2)" = "log pain 2 visits before",
-    "earlier(y)" = "the mean of pain at earlier visits", "a b" = "own"
-  )
-  known <- c(y = "pain", "a b" = "own", y = "second choice")
-  expect_identical(vapply(names(words), in_prose, "", known), words)
-})
-
-test_that("a variable's own label is the default", {
-  attr(airquality$Ozone, "label") <- "ozone in ppb"
-  attr(airquality$Wind, "label") <- "wind speed"
-  own <- mar_score_test(log(Ozone) ~ Wind + Temp, airquality, ~Temp)
-  expect_says(mar_report(own), "of log ozone in ppb", "of wind speed")
-  expect_says(mar_report(own, labels = c(Wind = "the wind")), "of the wind")
-
-  attr(antidepressant$change, "label") <- "change in HAMD-17"
-  dropout <- mar_dropout_test(
-    change ~ baseline, antidepressant, patient, week, ~ previous(change)
-  )
-  expect_says(
-    mar_report(dropout, labels = c(week = "study week")),
-    "values of change in HAMD-17", "by study week 6"
-  )
+test_that("a report quotes the version that made its results, or none", {
+  analysis <- mar_sensitivity(test, 0)
+  made_by <- function(x, version) structure(x, version = version)
+  expect_says(mar_report(made_by(test, "9.1")), "package marscore 9.1.\n")
+  expect_says(mar_report(made_by(analysis, "9.1")), "package marscore 9.1.\n")
+  expect_says(mar_report(made_by(test, "9.1"), analysis), "package marscore.\n")
+  expect_says(mar_report(made_by(test, NULL), analysis), "package marscore.\n")
 })

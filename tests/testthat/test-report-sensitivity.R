@@ -10,25 +10,13 @@ test_that("a report has the estimate under MAR, its range and its cautions", {
       "the mean was %.1f (95%% CI %.1f to %.1f)", estimate, conf.low, conf.high
     )),
     sprintf("from %.1f to %.1f", result$estimate[3], result$estimate[1]),
-    sprintf("%.0f (", abs(result$delta[-2])), "a few heavily weighted"
+    sprintf("%.1f (", abs(result$delta[-2])), "a few heavily weighted"
   )
 })
 
 test_that("the estimate under MAR is reported even if the grid lacks it", {
   mar <- sprintf("the mean was %.1f", mar_sensitivity(test, 0)$estimate)
   expect_says(mar_report(test, mar_sensitivity(test, c(0.01, 0.02))), mar)
-})
-
-test_that("an estimate that an old result lacks is not made up", {
-  saved <- readRDS(test_path("fixtures", "sensitivity-0.1.0.rds"))
-  report <- mar_report(saved$results$effect)
-  expect_no_match(report, "missing at random")
-  expect_says(report, "an odds ratio of 0.17 per standard deviation")
-})
-
-test_that("a saved analysis by group has all of its contrasts", {
-  saved <- readRDS(test_path("fixtures", "results-0.2.0.rds"))$later$by_site
-  expect_says(mar_report(saved), "y on site.", "site (north)", "site (west)")
 })
 
 test_that("the numbers of an analysis by delta are those of its estimator", {

@@ -1,25 +1,17 @@
 test_that("without a tipping point, a report says how far the search went", {
   expect_says(
     mar_report(toy_sensitivity(0, function(delta) 3 + rowSums(delta) / 100)),
-    "in each group up to 20 (10 SD) lower or higher than predicted"
+    "in either group alone anywhere up to 20.0 (10 SD) lower or higher than"
   )
 })
 
-test_that("the one shift that was asked for is reported with its estimate", {
-  chosen <- toy_sensitivity(data.frame(a = 0, b = -2))
+test_that("a region is rounded inwards", {
+  slow <- function(delta) 3 + delta[, 2] / 100
   expect_says(
-    mar_report(chosen),
-    "2.5 (0.5 to 4.5; p = 0.012) if the missing values in arm b were 2.0"
+    mar_report(bounded_toy(0, c(2.01, 8.98), slow)),
+    "from 2.9 (1.4 SD) lower to 3.9 (1.9 SD) higher than predicted"
   )
-  expect_no_match(mar_report(toy_sensitivity(-2:2)), "It was")
-
-  air <- transform(airquality, high = Ozone > 40, late = Month > 6)
-  failure <- glm(high %in% TRUE ~ late, binomial, air)
-  expect_says(
-    mar_report(mar_sensitivity(
-      glm(high ~ late, binomial, air), c(0, -Inf), by = ~late
-    )),
-    sprintf("It was %.1f (", exp(coef(failure)[[2]])),
-    "if the missing values were all non-events."
-  )
+  ratios <- bounded_toy(0, 5 + log(c(0.251, 3.999)), slow)
+  attr(ratios, "settings")$shift[c("scale", "multiplies")] <- c("log", "rate")
+  expect_says(mar_report(ratios), "from 0.26 to 3.99 times the predicted rate")
 })

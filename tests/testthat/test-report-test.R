@@ -34,7 +34,7 @@ test_that("dropped rows, the sampling and every caution are reported", {
     mar_report(test), "excluded 7 observations",
     "the sampling weights and 9 clusters", "on 8 df",
     "no exclusion restriction",
-    caution_sentences(cautions_in(tidy(test)$caution))
+    caution_sentences(test_findings(test)$raised)
   )
   expect_report(test)
 })

@@ -84,7 +84,7 @@ test_that("a target outside the imputation's model carries a caution", {
     test, 0, ~ arm + age + I(2 * base), data = patient_visits(patients)
   )
   expect_match(result$caution, "ignore a term of the target")
-  expect_match(printed(result), "imputed values ignore age, which")
+  expect_match(printed(result), "imputed values ignored age[.]")
 })
 
 test_that("so does a group with few outcomes at the last visit", {

@@ -104,7 +104,7 @@ test_that("rows with an incomplete covariate are left out, and counted", {
     found <- mar_sensitivity(lm(y ~ arm + age, holed), 1), "incomplete",
     "20 rows of 300.*`age`"
   )
-  expect_identical(attr(found, "settings")$excluded, 20L)
+  expect_identical(attr(found, "settings")$study$excluded, 20L)
   expect_equal(
     tidy(found), tidy(mar_sensitivity(lm(y ~ arm + age, study[-(1:20), ]), 1))
   )

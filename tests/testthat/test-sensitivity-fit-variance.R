@@ -1,3 +1,8 @@
+infinite_terms <- function(result) {
+  effects <- attr(result, "settings")$effects
+  effects$term[effects$is_infinite]
+}
+
 study <- simulate_outcomes()
 
 test_that("auxiliaries do not use up a design's degrees of freedom", {
@@ -62,7 +67,7 @@ test_that("the finite coefficients of a separated fit keep their tips", {
     with(attr(found, "tipping"), delta[term == "armdrug" & is.finite(delta)])
   }
   expect_warning(found <- analyse(study), "is separated")
-  expect_identical(attr(found, "settings")$infinite, "sitewest")
+  expect_identical(infinite_terms(found), "sitewest")
   expect_false("sitewest" %in% attr(found, "tipping")$term)
   without <- analyse(droplevels(subset(study, site != "west")))
   expect_gt(length(tips_of_arm(without)), 0L)
@@ -74,7 +79,7 @@ test_that("an auxiliary that separates leaves the fit's coefficients finite", {
   fit <- glm(y > 1 ~ base, binomial, study)
   found <- suppressWarnings(mar_sensitivity(fit, 0, auxiliary = ~marker))
   expect_match(found$caution, "separated")
-  expect_length(attr(found, "settings")$infinite, 0L)
+  expect_length(infinite_terms(found), 0L)
 })
 
 test_that("a rare outcome, or a steep slope, is not taken for separation", {
@@ -89,4 +94,17 @@ test_that("a count with no event in a group is separated too", {
   study$count[study$site == "west"] <- 0 * study$count[study$site == "west"]
   fit <- glm(count ~ site, poisson, study)
   expect_warning(mar_sensitivity(fit, 1), class = "marscore_warning_separation")
+})
+
+test_that("a variance that the user gave is named, as far as it can be", {
+  skip_if_not_installed("sandwich")
+  fit <- lm(y ~ arm, simulate_rows())
+  expect_says(
+    mar_report(mar_sensitivity(fit, 0, vcov = sandwich::vcovHC)),
+    "standard errors based on the vcovHC estimator of the R package sandwich"
+  )
+  own <- sandwich::sandwich
+  for (vcov in list(own, own(fit), function(fit) own(fit))) {
+    expect_says(mar_report(mar_sensitivity(fit, 0, vcov = vcov)), "supplied")
+  }
 })

@@ -28,7 +28,7 @@ test_that("each group has its own gamma and beta", {
     missing_means(tilted) - missing_means(reference(0))
   )
   expect_null(attr(result, "confidence_set"))
-  expect_length(attr(result, "settings")$unmodelled, 0)
+  expect_length(attr(result, "settings")$method$unmodelled, 0)
 })
 
 test_that("a group's mean is that of its own analysis, in any order of rows", {
@@ -130,7 +130,8 @@ test_that("the default grid of delta is round, and shows the tipping points", {
   result <- toy_sensitivity(NULL)
   expect_identical(unique(result$delta_a), -10:10 / 2)
   expect_identical(nrow(result), 441L)
-  far <- toy_sensitivity(NULL, function(delta) 3 - delta[, 1] / 15, steps = 4)
+  far <- toy_sensitivity(NULL, function(delta) 3 - delta[, 1] / 15,
+                         search = list(grid_steps = 4))
   expect_identical(unique(far$delta_a), -4:4 * 5)
   expect_identical(unique(far$delta_b), -4:4 * 1)
 })

@@ -1,5 +1,7 @@
 test_that("a result by delta has its columns, for each assumption in turn", {
-  result <- toy_sensitivity(c(-1, 2), assume = c("MAR", "JR"), df = 12)
+  result <- toy_sensitivity(
+    c(-1, 2), assume = c("MAR", "JR"), effects = list(df = 12)
+  )
   expect_named(result, c(
     "delta_a", "delta_b", "term", "estimate", "std.error", "conf.low",
     "conf.high", "p.value", "caution", "assume", "mean_a"

@@ -7,7 +7,9 @@ test_that("a tipping point is found however short the grid", {
     expect_identical(found$group, c("a", "b"))
     expect_near(found$delta, c(4, -4) * (3 - z), 1e-8)
   }
-  expect_named(found, c("term", "group", "delta", "from", "to", "caution"))
+  expect_named(found, c(
+    "term", "group", "delta", "from", "to", "caution", "implied", "attainable"
+  ))
   expect_setequal(paste(found$from, found$to), "positive inconclusive")
 })
 
@@ -25,7 +27,7 @@ test_that("an inconclusive result tips on both sides", {
 
 test_that("a change that is undone before the next value is found", {
   bump <- function(delta) 3 - 8 * (delta[, 1] - 0.5)^2
-  found <- tips(data.frame(a = 1, b = 0), bump, reach = 0)
+  found <- tips(data.frame(a = 1, b = 0), bump, search = list(reach = 0))
   expect_near(found$delta, 0.5 - sqrt((3 - z) / 8), 1e-8)
 })
 
@@ -38,9 +40,9 @@ test_that("the search goes as far as its reach, which may be infinite", {
     fixed = TRUE
   )
   root <- 500 * qlogis((3 - z) / 2 + plogis(-1), 1)
-  expect_equal(tips(0, slow, reach = Inf)$delta, root)
+  expect_equal(tips(0, slow, search = list(reach = Inf))$delta, root)
   at_the_end <- function(delta) 3 - 2 * (delta[, 1] == Inf)
-  expect_identical(tips(0, at_the_end, reach = Inf)$delta, Inf)
+  expect_identical(tips(0, at_the_end, search = list(reach = Inf))$delta, Inf)
 })
 
 test_that("the search ends where a fit fails, and says so", {

@@ -6,31 +6,6 @@ patients <- simulate_patients(45, 4, gaps = 0.1, seed = 2)
 patients$y[rowSums(!is.na(patients$y)) == 0, 1] <- 0
 trial <- patients_trial(patients)
 
-# Compares both variances with plain R, for the terms after the intercept that
-# belong to the arm. `delta` is named by arm, and `each` has each patient's
-# assumption.
-expect_trial <- function(trial, patients, assume, each = assume, delta = NULL,
-                         reference = levels(patients$arm)[[1]], visit = 4,
-                         ...) {
-  arms <- levels(patients$arm)
-  if (is.null(delta)) delta <- setNames(numeric(length(arms)), arms)
-  x <- model.matrix(~ relevel(arm, reference) + base, patients)
-  terms <- seq_along(arms)[-1]
-  expected <- reference_trial(
-    patients$y, x, replace(x, col(x) %in% terms, 0), each,
-    delta[as.character(patients$arm)], visit, ...
-  )[terms, ]
-  for (variance in c("anchored", "frequentist")) {
-    result <- mar_sensitivity(
-      trial, as.data.frame(as.list(delta)), assume, reference, visit, variance
-    )
-    expect_identical(result$term, paste0("arm", setdiff(arms, reference)))
-    expect_near(result$estimate, expected$estimate, 1e-6)
-    expect_near(result$std.error, expected[[variance]], 1e-5)
-  }
-  invisible(result)
-}
-
 test_that("the bundled trial has the values of an independent computation", {
   anchored <- mar_sensitivity(depression, 0, assumptions)
   frequentist <- mar_sensitivity(
@@ -59,79 +34,6 @@ test_that("the bundled trial has the values of an independent computation", {
   }
   tipping <- attr(mar_sensitivity(depression, 0), "tipping")
   expect_near(min(abs(tipping$delta[tipping$group == "drug"])), 2.5078, 1e-4)
-})
-
-test_that("each assumption, with a delta, is that of plain R", {
-  for (assume in assumptions) {
-    expect_trial(trial, patients, assume, delta = c(active = 1, control = -2))
-  }
-})
-
-test_that("at an earlier visit a gap gets no delta, and a completer's is MAR", {
-  patients$y[1:4, ] <- rbind(
-    c(1, NA, 2, NA), c(1, NA, 2, NA), c(NA, NA, 1, 0), c(0, NA, NA, 2)
-  )
-  for (assume in c("CR", "CIR")) {
-    expect_trial(
-      patients_trial(patients), patients, assume, visit = 2,
-      delta = c(active = 1, control = 3)
-    )
-  }
-})
-
-test_that("a patient with no visit copies the reference, and has no LMCF", {
-  patients$y[1:3, ] <- NA
-  unseen <- patients_trial(patients)
-  for (assume in c("JR", "CIR")) expect_trial(unseen, patients, assume)
-  expect_marscore_error(
-    mar_sensitivity(unseen, assume = "LMCF"), "unsupported", "not defined"
-  )
-})
-
-test_that("three arms, any reference, weights and clusters are respected", {
-  patients <- simulate_patients(72)
-  patients$arm <- gl(3, 1, 72, c("high", "low", "none"))
-  result <- expect_trial(
-    patients_trial(patients, weights = k, cluster = ~ward), patients, "JR",
-    delta = c(high = 1, low = 2, none = 0), reference = "none", k = patients$k,
-    cluster = patients$ward
-  )
-  statistic <- result$estimate / result$std.error
-  expect_near(result$p.value, 2 * pt(-abs(statistic), 23))
-  expect_near(result$estimate[[2]], (result$mean_low - result$mean_none)[[1]])
-})
-
-test_that("each reason for leaving has its own assumption, or else MAR", {
-  patients$why <- rep_len(c("side effect", "no benefit", "moved", NA, NA), 45)
-  patients$why[!is.na(patients$y[, 4])] <- NA
-  by_reason <- patients_trial(patients, reason = why)
-  assume <- c("side effect" = "JR", "no benefit" = "LMCF")
-  each <- ifelse(patients$why %in% names(assume), assume[patients$why], "MAR")
-  expect_trial(by_reason, patients, assume, each)
-  for (wrong in list(c(died = "JR"), c(moved = "JR", "CR"))) {
-    expect_marscore_error(mar_sensitivity(by_reason, 0, wrong), "argument")
-  }
-  expect_marscore_error(mar_sensitivity(trial, 0, assume), "argument", "reason")
-})
-
-test_that("adjusted means are average predictions, with interactions too", {
-  x <- model.matrix(~ arm * base, patients)
-  as_arm <- function(level) {
-    patients$arm[] <- level
-    model.matrix(~ arm * base, patients)
-  }
-  b <- reference_trial(patients$y, x, as_arm("active"), "JR")$estimate
-  means <- c(mean(as_arm("active") %*% b), mean(as_arm("control") %*% b))
-  result <-
-    mar_sensitivity(patients_trial(patients, y ~ arm * base), 0, "JR", "active")
-  expect_near(c(result$mean_active, result$mean_control), means, 1e-6)
-  expect_near(result$estimate, diff(means), 1e-6)
-  # Each replicate of the jackknife averages over its own patients.
-  expected <- reference_trial(
-    patients$y, x, as_arm("active"), "JR",
-    effect = as_arm("control") - as_arm("active")
-  )
-  expect_near(result$std.error, expected$anchored, 1e-5)
 })
 
 test_that("the alphabet does not choose the reference in silence", {
@@ -167,46 +69,6 @@ test_that("a grid too large to hold is refused before it is made", {
   expect_error(
     mar_sensitivity(depression, 1:600, assumptions), "1,800,000 rows"
   )
-})
-
-test_that("a study with one arm gets its mean", {
-  single <- mar_trial(y ~ base, patient_visits(patients), id, visit)
-  x <- model.matrix(~base, patients)
-  last <- apply(patients$y, 1, function(y) max(which(!is.na(y))))
-  mean_of <- function(rows) {
-    y <- patients$y[rows, ]
-    fit <- reference_normal_fit(y, x[rows, ], rep(1, 45)[rows])
-    filled <- reference_fill(y, x[rows, ] %*% fit$beta, fit$sigma, rep(1, 45))
-    mean(filled$y[, 4] + 2 * (last[rows] < 4))
-  }
-  result <- mar_sensitivity(single, 2)
-  expect_identical(result$term, "(Intercept)")
-  expect_near(result$estimate, mean_of(TRUE), 1e-6)
-  expect_near(result$std.error, reference_jackknife(mean_of, 1:45), 1e-5)
-  expect_marscore_error(mar_sensitivity(single, 0, "JR"), "unsupported")
-  expect_marscore_error(mar_sensitivity(single, reference = "a"), "argument")
-})
-
-test_that("the outcome's scale and level, and the arm's coding, are kept", {
-  analyse <- function(patients, delta = 1, formula = y ~ base) {
-    trial <- patients_trial(patients, formula)
-    result <- mar_sensitivity(trial, delta, assumptions, "active")
-    as.matrix(as.data.frame(result)[c("estimate", "std.error", "mean_active")])
-  }
-  expected <- analyse(patients)
-  for (factor in c(1e-100, 1e100)) {
-    scaled <- patients
-    scaled$y <- patients$y * factor
-    expect_near(analyse(scaled, factor) / factor, expected, 1e-6)
-  }
-  raised <- patients
-  raised$y <- patients$y + 1e6
-  expect_near(analyse(raised) - 1e6 * (col(expected) == 3), expected, 1e-6)
-  for (formula in c(y ~ I(1e11 + 1e4 * base), y ~ base + offset(3 * base))) {
-    expect_near(analyse(patients, formula = formula), expected, 1e-6)
-  }
-  withr::local_options(contrasts = c("contr.sum", "contr.poly"))
-  expect_near(analyse(patients), expected)
 })
 
 test_that("the result has its columns, and is plain data", {

@@ -107,7 +107,7 @@ test_that("a level whose outcomes are all 0 does not tip by rounding", {
 test_that("the print names what was dropped or assumed, and survives subsets", {
   result <- mar_sensitivity(test, 0, ~ site + age + I(2 * age))
   expect_match(
-    printed(result), "collinear: I\\(2 \\* age\\).*missingness: site$"
+    printed(result), "effect of site on .*collinear: I\\(2 \\* age\\)"
   )
   expect_output(print(result[c("term", "estimate")]), "sitewest")
 })

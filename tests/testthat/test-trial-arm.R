@@ -4,7 +4,8 @@ expected <- visits_z(long)
 test_that("the arm is one factor among the terms, however it is given", {
   long$dose <- 10 * (long$id %% 3)
   columns <- function(formula, arm) {
-    colnames(trial_design(mar_trial(formula, long, id, week, arm))$x)[-1]
+    trial <- mar_trial(formula, long, id, week, arm)
+    colnames(target_matrix(trial$frame, "formula")$x)[-1]
   }
   expect_identical(columns(y ~ base, ~dose), c("dose10", "dose20", "base"))
   for (formula in c(y ~ base + dose, y ~ base + factor(dose))) {
@@ -62,7 +63,8 @@ test_that("an arm of a few strays is named", {
 test_that("a recoding of the arm is the arm, in the propensity model too", {
   long$code <- as.integer(long$arm)
   trial <- mar_trial(y ~ base, long, id, week, relevel(arm, "b"))
-  expect_identical(colnames(trial_design(trial)$x)[[2]], "arma")
+  design <- target_matrix(trial$frame, "formula")
+  expect_identical(colnames(design$x)[[2]], "arma")
   test <- mar_dropout_test(trial, ~ code + previous(y))
   expect_identical(test$checks$left_out, c("base", "earlier(y)"))
   expect_near(test$statistic, expected)

@@ -1,12 +1,19 @@
 long <- simulate_visits()
 patients <- long[long$week == 1, ]
+design_of <- function(trial, formula, data = NULL) {
+  target_matrix(trial_frame(trial, formula, "target", data), "target")
+}
+columns_of <- function(trial, formula, data = NULL) {
+  trial_frame(trial, formula, "by", data)$columns
+}
 trial <- mar_dropout_test(
   y ~ arm * base + previous(pain):arm, long, id, week, ~ previous(y)
 )$series
 
 test_that("a trial has the baseline terms of its formula", {
   expect_equal(
-    trial_design(trial)$x, model.matrix(~ arm * base, patients),
+    target_matrix(trial$frame, "formula")$x,
+    model.matrix(~ arm * base, patients),
     ignore_attr = TRUE
   )
   expect_identical(trial$history, "arm:previous(pain)")
@@ -14,11 +21,11 @@ test_that("a trial has the baseline terms of its formula", {
 
 test_that("a later formula takes kept variables, or finds the data", {
   expect_near(
-    trial_design(trial, ~ scale(base))$x[, 2], c(scale(patients$base))
+    design_of(trial, ~ scale(base))$x[, 2], c(scale(patients$base))
   )
-  expect_identical(trial_columns(trial, ~ward), list(ward = patients$ward))
+  expect_identical(columns_of(trial, ~ward), list(ward = patients$ward))
   long$age <- long$id / 10
-  expect_near(trial_design(trial, ~age, long)$x[, 2], patients$id / 10)
+  expect_near(design_of(trial, ~age, long)$x[, 2], patients$id / 10)
 })
 
 test_that("only the patients that the test used are given", {
@@ -26,20 +33,20 @@ test_that("only the patients that the test used are given", {
   trial <- suppressWarnings(
     mar_dropout_test(y ~ base, long, id, week, ~1, subset = id < 250)
   )$series
-  expect_identical(trial_columns(trial, ~k)$k, patients$k[c(1, 3:249)])
+  expect_identical(columns_of(trial, ~k)$k, patients$k[c(1, 3:249)])
 })
 
 test_that("other data, and variables that are not a patient's, are refused", {
-  expect_marscore_error(trial_design(trial, ~k, long[1200:1, ]), "data")
+  expect_marscore_error(design_of(trial, ~k, long[1200:1, ]), "data")
   expect_marscore_error(
-    trial_design(trial, ~base, transform(long, base = -base)), "data", "base"
+    design_of(trial, ~base, transform(long, base = -base)), "data", "base"
   )
   lost <- eval(quote(~k), new.env(parent = baseenv()))
-  expect_marscore_error(trial_design(trial, lost), "data", "cannot be found")
-  expect_marscore_error(trial_design(trial, ~pain), "time_varying")
-  expect_marscore_error(trial_design(trial, ~ previous(y)), "argument")
+  expect_marscore_error(design_of(trial, lost), "data", "cannot be found")
+  expect_marscore_error(design_of(trial, ~pain), "time_varying")
+  expect_marscore_error(design_of(trial, ~ previous(y)), "argument")
   long$k[long$id == 5] <- NA
-  expect_marscore_error(trial_columns(trial, ~k, long), "incomplete")
+  expect_marscore_error(columns_of(trial, ~k, long), "incomplete")
 })
 
 test_that("a later formula sees the arm and the filled values of wide data", {
@@ -56,7 +63,7 @@ test_that("a later formula sees the arm and the filled values of wide data", {
   kept <- mar_dropout_test(made, ~ previous(y))$series
   for (trial in list(made, kept)) {
     expect_identical(
-      trial_columns(trial, ~ dose + k + base_missing + base), expected
+      columns_of(trial, ~ dose + k + base_missing + base), expected
     )
   }
 })
