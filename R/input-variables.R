@@ -179,7 +179,8 @@ absence_cause <- function(name, data) {
   paste0(
     if (length(near) > 0L) paste0("Did you mean ", enumerate(near), "? "),
     "`data` has the columns ", enumerate(strtrim(columns, 40L)), ".",
-    if (length(near) == 0L) {
+    # A file that is misread comes as text.
+    if (length(near) == 0L && mean(vapply(data, is.numeric, NA)) <= 0.5) {
       paste(
         " If a file was misread, check the reader's separator (`sep`),",
         "`header`, `skip` and `fileEncoding`."

@@ -31,7 +31,14 @@
 #' The search goes beyond any grid: to a shift of 10 standard deviations, to
 #' infinity for a binary outcome, or as far as the estimates can be found. Its
 #' steps double, so a change that is undone within one is not seen. If there is
-#' no tipping point, the print says how far it went.
+#' no tipping point, the print says how far it went. If neither of two groups
+#' has one, both are also shifted together to the ends of that search.
+#'
+#' A shift is *attainable* while the mean of the shifted values stays within the
+#' range of the recorded ones, or between 0 and 1 for a risk. The print, plot
+#' and report give only attainable tipping points, and say that a conclusion
+#' held only over attainable shifts. They draw no conclusion from a proportion
+#' or a rate, for which 0 on the scale of the link means nothing.
 #'
 #' @param object A fit, a [mar_trial()] or a test.
 #' @param ... The arguments of its method.
@@ -46,7 +53,12 @@
 #'   the conclusions `from` and `to` (`"positive"`, `"negative"` or
 #'   `"inconclusive"`), the `caution` there, and for a trial `assume`. By
 #'   `gamma` it adds that `gamma`, its `odds.ratio` as in [mar_power()], and
-#'   whether the test `rejected` it (`NA` if that is not known).
+#'   whether the test `rejected` it (`NA` if that is not known). Last come the
+#'   mean of the shifted values that is `implied` there, and whether that is
+#'   `attainable`. Weighting and a binary trial cannot leave the outcome's
+#'   range, and have `NA` as `implied`.
+#'
+#'   Its attribute `version` is that of the package which made it.
 #' @seealso [plot.mar_sensitivity()], [mar_report()]
 #' @examples
 #' mar_sensitivity(lm(Ozone ~ Wind + Temp, airquality))

@@ -186,7 +186,7 @@ method_sentences.weighting <- function(method, study, label) {
   c(
     sentence(
       "recorded values were weighted by the inverse of their probability of ",
-      "being recorded given ",
+      "being recorded, from a logistic model in ",
       join_with_and(given), ", with ", error_words(method)
     ),
     if (length(method$unmodelled) > 0L) {

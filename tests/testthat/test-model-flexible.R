@@ -392,7 +392,7 @@ test_that("every method works on it, or says that it is parametric", {
   s2 <- mar_score_test(y ~ age + base, trial, ~age)
   expect_identical(summary(test)$parts$z, c(z_of(test), NA))
   expect_identical(summary(test)$coefficients, summary(s2)$coefficients)
-  expect_match(printed(mar_sensitivity(test, 0)), "parametric models")
+  expect_match(printed(mar_sensitivity(test, 0)), "logistic model in age")
   drawn <- plot(test, bins = 4)
   at <- reference(y ~ age + base, ~age, "age")
   r <- at$r / at$root

@@ -25,7 +25,7 @@ test_that("an effect that is not significant is not hunted for", {
 })
 
 test_that("a test's verdict on a tipping point is only that test's", {
-  rows <- simulate_rows(effect = 0.5, missing = 0.4)
+  rows <- simulate_rows(missing = 0.4)
   test <- mar_score_test(y ~ arm + x, rows, ~arm)
   result <- mar_sensitivity(test, 0, ~arm)
   expect_says(mar_report(test, result), "which the test")
