@@ -47,6 +47,8 @@
 #'     the estimate, the weighted recorded rows are worth under half their
 #'     number. The set then misses more often than its level says, mostly by
 #'     lying too near 0. Let a sensitivity analysis go beyond it.}
+#'   \item{`parametric`}{This is on a confidence set that version 0.2.0 made
+#'     after a flexible test, from the parametric models. Make it again.}
 #'   \item{`change`}{A dropout test rejects, but not with the earlier outcomes
 #'     in the propensity model too. Dropout that follows a recorded change is
 #'     MAR, and does just that. So may a real dependence, as the second test has

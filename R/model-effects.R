@@ -184,8 +184,11 @@ column_coding <- function(values, x) {
 #' @noRd
 vanishing_value <- function(name, design) {
   values <- design$columns[[name]]
+  if (NCOL(values) != 1L) {
+    return(NA_character_)
+  }
   if (!is_categorical(values)) {
-    return(if (NCOL(values) == 1L) "0" else NA_character_)
+    return("0")
   }
   has_it <- vapply(design$model$terms, is.element, NA, el = name)
   x <- design$x[, design$terms %in% names(which(has_it)), drop = FALSE]

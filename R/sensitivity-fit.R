@@ -182,14 +182,19 @@ method_sentences.mean_score <- function(method, study, label) {
 #' @param shifted For each row the number of its delta, or 0 if it is recorded.
 #' @noRd
 shifted_mean <- function(analysis, imputation, shifted) {
-  missing <- which(shifted > 0L)
-  rows <- split(missing, factor(shifted[missing], seq_len(max(shifted))))
-  is_separated <- rep_len(imputation$separated, length(shifted))
+  is_movable <- rep_len(!imputation$separated, length(shifted))
+  groups <- lapply(seq_len(max(shifted)), function(group) {
+    rows <- which(shifted == group)
+    weights <- analysis$weights[rows]
+    list(
+      eta = unname(imputation$eta[rows]), shares = weights / sum(weights),
+      is_movable = is_movable[rows]
+    )
+  })
   function(delta, group, assume) {
-    own <- rows[[group]]
-    shifts <- ifelse(is_separated[own] & is.finite(delta), 0, delta)
-    means <- analysis$family$linkinv(imputation$eta[own] + shifts)
-    stats::weighted.mean(means, analysis$weights[own])
+    own <- groups[[group]]
+    shifts <- if (is.finite(delta)) delta * own$is_movable else delta
+    sum(own$shares * analysis$family$linkinv(own$eta + shifts))
   }
 }
 

@@ -30,7 +30,7 @@ print.mar_sensitivity <- function(x, digits = max(3L, getOption("digits") - 3L),
     attainable_sentence(if (is_brief) found$held else held, found),
     marked_tip_sentence(tips),
     c(parameter_sentence(found), grid_sentence(shown, found)),
-    c(count_sentence(found), dropout_sentences(found)),
+    c(missing_count_sentence(found), dropout_sentences(found)),
     c(
       method_sentences(found$method, found$study, identity),
       assumption_key_sentence(found)
@@ -108,7 +108,7 @@ conclusion_lines <- function(answer, found) {
       paste0(
         "Tipping point: ", subject, " goes from ", tips$from[[1L]], " ",
         paste(changes, collapse = "; and "), ".",
-        rejection_sentence(tips, found)
+        sprintf(" %s", rejection_sentence(tips, found))
       )
     },
     if (length(answer$held) > 0L) {
@@ -141,15 +141,15 @@ rejection_sentence <- function(tips, found) {
     return(NULL)
   }
   doubts <- caution_words(named_cautions(attr(found$set, "cautions")))
-  paste0(
-    " The test ",
+  sentence(
+    "the test ",
     join_with_and(paste0(
       ifelse(tips$rejected[known], "rejects", "does not reject"), " gamma = ",
       rounded(tips$gamma[known]), " (odds ratio ",
       reported_ratios(tips$odds.ratio[known]), " ", found$shift$unit$words, ")"
     )),
     if (any(tips$rejected[known])) ", if its assumptions hold",
-    if (nzchar(doubts)) paste0(" (caution: ", doubts, ")"), "."
+    if (nzchar(doubts)) paste0(" (caution: ", doubts, ")")
   )
 }
 
@@ -264,7 +264,7 @@ grid_sentence <- function(shown, found) {
   )
 }
 
-count_sentence <- function(found) {
+missing_count_sentence <- function(found) {
   missing <- found$missing
   if (is.null(missing)) {
     return(NULL)

@@ -23,7 +23,12 @@ the \code{term}, the \code{group} that is shifted (\code{NA} without groups), it
 the conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
 \code{"inconclusive"}), the \code{caution} there, and for a trial \code{assume}. By
 \code{gamma} it adds that \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, and
-whether the test \code{rejected} it (\code{NA} if that is not known).
+whether the test \code{rejected} it (\code{NA} if that is not known). Last come the
+mean of the shifted values that is \code{implied} there, and whether that is
+\code{attainable}. Weighting and a binary trial cannot leave the outcome's
+range, and have \code{NA} as \code{implied}.
+
+Its attribute \code{version} is that of the package which made it.
 }
 \description{
 Estimates an effect or a mean under missing at random (MAR) and under
@@ -63,7 +68,14 @@ enough when two move together, as the map shows.
 The search goes beyond any grid: to a shift of 10 standard deviations, to
 infinity for a binary outcome, or as far as the estimates can be found. Its
 steps double, so a change that is undone within one is not seen. If there is
-no tipping point, the print says how far it went.
+no tipping point, the print says how far it went. If neither of two groups
+has one, both are also shifted together to the ends of that search.
+
+A shift is \emph{attainable} while the mean of the shifted values stays within the
+range of the recorded ones, or between 0 and 1 for a risk. The print, plot
+and report give only attainable tipping points, and say that a conclusion
+held only over attainable shifts. They draw no conclusion from a proportion
+or a rate, for which 0 on the scale of the link means nothing.
 }
 
 \examples{
