@@ -2,7 +2,6 @@
 # report only render it, and a finding that is absent gets no sentence.
 #
 # The list has its estimator's description (model-analysis.R), the `level`, and:
-#   version    that of the package which made it, or NULL
 #   missing    how many outcomes are `missing` of `n` in each group, and how
 #              many in all are `shifted` and `unshifted`; or NULL if that is not
 #              known
@@ -57,7 +56,7 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
     "level"
   )
   c(settings[described], list(
-    version = attr(x, "version"), set = attr(x, "confidence_set"),
+    set = attr(x, "confidence_set"),
     missing = if (!anyNA(study$n)) {
       list(
         n = study$n, missing = study$n_missing, shifted = shifted,
