@@ -147,6 +147,10 @@ answer_findings <- function(rows, kept, settings) {
   nearest <- tips[order(abs(tips[[settings$shift$parameter]])), ]
   conclusion <- kept$origin$conclusion[1L]
   possible <- attainable(rows)
+  # The default grid may show a change that the search stepped over.
+  changed <- possible[which(possible$conclusion != conclusion), ]
+  alone <- effective_shifts(changed[!is_crossed(changed, settings), ], settings)
+  steady <- setdiff(judged, c(tips$moving, which(colSums(alone != 0) > 0L)))
   chosen <- chosen_scenario(rows, settings)
   lost <- if (nrow(tips) == 0L) {
     tried <- rbind(possible, attainable(kept$corners))
@@ -157,7 +161,7 @@ answer_findings <- function(rows, kept, settings) {
     assume = assume, rows = rows, movers = movers, limits = limits,
     estimate = if (nrow(kept$origin) == 1L) kept$origin, tips = tips,
     nearest = nearest[!duplicated(paste(nearest$moving, nearest$to)), ],
-    held = held_regions(setdiff(judged, tips$moving), limits, settings),
+    held = held_regions(steady, limits, settings),
     chosen = chosen, lost = lost, range = estimate_range(possible, settings),
     crossed = if (!is.na(conclusion) && any(is_crossed(possible, settings))) {
       c(held = sum(possible$conclusion == conclusion), total = nrow(possible))

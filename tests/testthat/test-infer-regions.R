@@ -29,3 +29,10 @@ test_that("a search that could not leave 0 has no region", {
   expect_identical(answer_of(stuck)$held[[1]]$groups, 2L)
   expect_identical(joined_regions(list(region(1L, c(0, 0)))), list())
 })
+
+test_that("no region is claimed that a row of the grid contradicts", {
+  dip <- function(delta) 3 + rowSums(delta) / 100 - 2 * (delta[, 1] == 3)
+  result <- toy_sensitivity(NULL, dip)
+  expect_identical(nrow(attr(result, "tipping")), 0L)
+  expect_identical(answer_of(result)$held[[1]]$groups, 2L)
+})
