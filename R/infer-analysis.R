@@ -72,9 +72,10 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
 #' @noRd
 judged_rows <- function(rows, settings) {
   rows <- with_raised(rows, settings)
-  effects <- take(settings$effects, match(rows$term, settings$effects$term))
+  effects <- settings$effects
+  unjudged <- effects$term[!effects$has_null | effects$is_infinite]
   rows$conclusion <- conclusion_words(conclusion_signs(rows))
-  rows$conclusion[!effects$has_null | effects$is_infinite] <- NA
+  rows$conclusion[rows$term %in% unjudged] <- NA
   rows
 }
 
@@ -153,7 +154,7 @@ answer_findings <- function(rows, kept, settings) {
   steady <- setdiff(judged, c(tips$moving, which(colSums(alone != 0) > 0L)))
   chosen <- chosen_scenario(rows, settings)
   lost <- if (nrow(tips) == 0L) {
-    tried <- rbind(possible, attainable(kept$corners))
+    tried <- rbind(changed, attainable(kept$corners))
     lost_scenario(tried, conclusion, settings)
   }
   list(

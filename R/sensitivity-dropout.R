@@ -86,11 +86,10 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
   object <- migrated(object)
   trial <- after_baseline(object$series)
   check_normal_trial(trial)
-  frame <- if (!is.null(target)) trial_frame(trial, target, "target", data)
   design <- if (is.null(target)) {
     target_matrix(trial$frame, "formula")
   } else {
-    target_matrix(frame, "target")
+    target_matrix(trial_frame(trial, target, "target", data), "target")
   }
   groups <- read_groups(by, function(by) trial_frame(trial, by, "by", data))
   grid <- read_grid(gamma, "gamma", levels(groups$group))
