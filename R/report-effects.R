@@ -6,7 +6,7 @@
 #' @param is_first Whether it is the first effect, and `has_test` whether the
 #'   report has the test that judged those points.
 #' @return A list of the `sentences`, the rows that they have `quoted`, and the
-#'   `is_searched` and `is_shifted` of `shifting_sentence()`.
+#'   `shifting` of `shifting_sentence()`.
 #' @noRd
 effect_sentences <- function(answers, is_first, has_test, found, label) {
   main <- answers[[1L]]
@@ -26,8 +26,8 @@ effect_sentences <- function(answers, is_first, has_test, found, label) {
   scenarios <- scenarios[lengths(scenarios) > 0L]
   scenarios <- scenarios[!duplicated(lapply(scenarios, `[[`, "shifts"))]
   range <- if (!compares && length(scenarios) == 0L) main$range
-  estimates <-
-    c(lapply(answers, `[[`, "estimate"), lapply(scenarios, `[[`, "row"))
+  scenario_rows <- lapply(scenarios, `[[`, "row")
+  estimates <- c(lapply(answers, `[[`, "estimate"), scenario_rows)
   style <- list(
     effect = effect, label = label,
     subject = if (is.null(main$estimate)) subject else "it",
@@ -57,8 +57,11 @@ effect_sentences <- function(answers, is_first, has_test, found, label) {
   )
   list(
     sentences = sentences, quoted = c(estimates, list(tips, range$rows)),
-    is_searched = nrow(tips) + length(held) > 0L,
-    is_shifted = length(scenarios) + length(range) > 0L
+    shifting = c(
+      if (nrow(tips) + length(held) > 0L) "searched",
+      if (length(scenarios) + length(range) > 0L) "shifted",
+      if (any(vapply(scenario_rows, is_crossed, NA, found))) "crossed"
+    )
   )
 }
 

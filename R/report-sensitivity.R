@@ -17,9 +17,7 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
     methods = c(
       estimand_sentence(found$answers[[1L]]$effect, found, label),
       method_sentences(found$method, study, label),
-      shifting_sentence(
-        any(gather("is_searched")), any(gather("is_shifted")), found
-      )
+      shifting_sentence(gather("shifting"), found)
     ),
     results = c(
       missing_sentences(found, label, test), gather("sentences"),
@@ -91,26 +89,30 @@ estimand_sentence <- function(effect, found, label) {
 }
 
 #' What was varied, if the results quote any of it
-#' @param is_searched Whether they say where the conclusion changed or held, and
-#'   `is_shifted` whether they give an estimate at some shift.
+#' @param shifting Has "searched" if they say where the conclusion changed or
+#'   held, "shifted" if they give an estimate at some shift, and "crossed" if
+#'   that shifts several groups.
 #' @noRd
-shifting_sentence <- function(is_searched, is_shifted, found) {
+shifting_sentence <- function(shifting, found) {
   varied <- if (found$shift$parameter == "gamma") {
     "the odds of being recorded were made to depend on the outcome"
   } else {
     paste("the", shifted_words(found), "were shifted")
   }
-  if (is_searched) {
+  if ("searched" %in% shifting) {
     sentence(
       "in a tipping-point analysis, ", varied,
       if (length(found$study$groups) > 1L) {
-        paste0(", in one ", group_noun(found$study), " at a time,")
+        paste0(
+          ", in one ", group_noun(found$study), " at a time",
+          if ("crossed" %in% shifting) " and also together", ","
+        )
       } else {
         ", alike for everyone,"
       },
       " to see whether the conclusion changed", significance_level_words(found)
     )
-  } else if (is_shifted) {
+  } else if ("shifted" %in% shifting) {
     sentence("in a sensitivity analysis, ", varied)
   }
 }

@@ -206,11 +206,13 @@ regions_words <- function(regions, found) {
 #' @param regions A list of all those that the print has given.
 #' @noRd
 attainable_sentence <- function(regions, found) {
+  bounds <- found$shift$bounds
   if (any(vapply(regions, `[[`, NA, "is_cut"))) {
     sentence(
       "a shift is not counted if it takes the mean of the ",
-      shifted_words(found), " outside the outcome's range, ",
-      range_words(found$shift$bounds)
+      shifted_words(found), " outside ",
+      # Those of a risk are known. Any others are only what was seen.
+      if (any(bounds != 0:1)) "the recorded range, ", range_words(bounds)
     )
   }
 }

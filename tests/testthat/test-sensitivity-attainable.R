@@ -20,6 +20,7 @@ test_that("a risk cannot exceed 1", {
   expect_gt(found$implied, 1)
   expect_near(answer_of(result)$limits[, 1][[2]], -log(risk))
   expect_no_match(mar_report(result), "ceased")
+  expect_says(printed(result), "values outside 0 to 1.")
 })
 
 test_that("a prediction beyond the recorded values is itself attainable", {
@@ -58,5 +59,6 @@ test_that("what neither arm can do alone, the two may do together", {
   expect_identical(worst$shifts$delta, c(Inf, -Inf))
   expect_near(worst$row$estimate, qlogis(84 / 200) - qlogis(66 / 200), 1e-6)
   expect_says(mar_report(result), "in either group alone", "p = 0.064) if")
+  expect_says(mar_report(result), "one group at a time and also together,")
   expect_says(printed(result), "Together they make it inconclusive")
 })
