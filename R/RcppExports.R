@@ -9,6 +9,10 @@ core_binary_fill <- function(problem, model, copies_reference) {
     .Call(`_marscore_core_binary_fill`, problem, model, copies_reference)
 }
 
+core_binary_log_odds <- function(fill) {
+    .Call(`_marscore_core_binary_log_odds`, fill)
+}
+
 core_binary_analysis <- function(fill, delta) {
     .Call(`_marscore_core_binary_analysis`, fill, delta)
 }
@@ -31,6 +35,10 @@ core_mean_score <- function(problem) {
 
 core_mean_score_at <- function(handle, deltas, start, with_residuals) {
     .Call(`_marscore_core_mean_score_at`, handle, deltas, start, with_residuals)
+}
+
+core_standardised_means <- function(handle, assignments, move, own, with_influence) {
+    .Call(`_marscore_core_standardised_means`, handle, assignments, move, own, with_influence)
 }
 
 core_score_test <- function(problem) {

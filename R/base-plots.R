@@ -1,7 +1,8 @@
 # The colours and panels of every plot.
 
 plot_colours <- c(
-  data = "#0B5394", mark = "#C44E00", guide = "grey55", shade = "grey88"
+  data = "#0B5394", mark = "#C44E00", guide = "grey55", shade = "grey88",
+  support = "#007A5A"
 )
 
 #' The colours of numbered series, which colour-blind readers can tell apart
@@ -45,19 +46,26 @@ open_panel <- function(x, y, ..., labels, above = 0L) {
   do.call(graphics::title, c(arguments[is_raised], line = 3.1), quote = TRUE)
 }
 
-#' A legend in one line above a panel, small enough to fit its width
+#' A legend above a panel, small enough to fit its width
+#'
+#' It has one line, or two if there are over four entries.
 #' @param keys A data frame with a row for each entry: its `label`, `col`,
 #'   `lty`, `lwd` and `pch`, of which 15 is a patch of colour.
 #' @param line The line of the margin on which it stands.
 #' @noRd
-margin_legend <- function(keys, line = 0) {
+margin_legend <- function(keys, line = 0, folds = nrow(keys) > 4L) {
+  if (folds) {
+    first <- seq_len(nrow(keys) %/% 2L + nrow(keys) %% 2L)
+    margin_legend(keys[first, ], line + 0.9, FALSE)
+    keys <- keys[-first, ]
+  }
   top <- graphics::grconvertY(1, "npc", "lines") + line + 0.6
   draw <- function(cex, plot) {
     graphics::legend(
       graphics::grconvertX(0.5, "npc"), graphics::grconvertY(top, "lines"),
       paste0(keys$label, "  "),
       col = keys$col, lty = keys$lty, lwd = keys$lwd, pch = keys$pch,
-      pt.cex = ifelse(keys$pch %in% 15L, 2.2, 1) * cex, cex = cex, horiz = TRUE,
+      pt.cex = ifelse(keys$pch %in% c(0L, 15L, 18L), 2.2, 1) * cex, cex = cex, horiz = TRUE,
       text.width = NA, seg.len = 1.5, xjust = 0.5, yjust = 0.5, bty = "n",
       xpd = NA, plot = plot
     )

@@ -61,3 +61,44 @@ design_errors <- function(covariance, to_design) {
   # Less than this is what rounding leaves of zero.
   size * sqrt(variances * (variances > 1e-15 * max(diag(covariance))))
 }
+
+#' The basis of a design on which a model is fitted many times
+#'
+#' The indicators of a factor with many levels are only scaled, if that leaves
+#' the basis well conditioned, since the core is far quicker on their zeros.
+#' @return An `orthonormal_basis()` but for those, with the inverse of its
+#'   `to_design` as `from_design`.
+#' @noRd
+working_basis <- function(x, weights, control, sparse_from = 48L) {
+  is_sparse <- if (ncol(x) >= sparse_from) colMeans(x != 0) < 1 / 24 else FALSE
+  dense <- if (mean(is_sparse) > 0.75) !is_sparse else TRUE
+  basis <- list(to_design = diag(ncol(x)), vectors = x)
+  if (any(dense)) {
+    part <- orthonormal_basis(
+      if (all(dense)) x else x[, dense, drop = FALSE], weights,
+      list(control = control)
+    )
+    basis$to_design[dense, dense] <- part$to_design
+  }
+  if (all(dense)) {
+    basis$vectors <- part$vectors
+  } else {
+    share <- weights / sum(weights)
+    scale <- 1 / sqrt(colSums(share * x[, !dense]^2))
+    basis$to_design[!dense, !dense] <- diag(scale, length(scale))
+    basis$vectors <- t(t(x) * diag(basis$to_design))
+    if (any(dense)) {
+      basis$vectors[, dense] <- part$vectors
+    }
+    if (rcond(crossprod(share * basis$vectors, basis$vectors)) < 1e-6) {
+      return(working_basis(x, weights, control, Inf))
+    }
+  }
+  c(basis, list(from_design = solve(basis$to_design, tol = 0)))
+}
+
+#' The diagonal of `left %*% middle %*% t(right)`
+#' @noRd
+diagonal_form <- function(left, middle, right = left) {
+  rowSums((left %*% middle) * right)
+}

@@ -1,12 +1,15 @@
 # What a sensitivity analysis found, as one plain list. Its print, plot and
 # report only render it, and a finding that is absent gets no sentence.
 #
-# The list has its estimator's description (model-analysis.R), the `level`, and:
+# The list has its estimator's description (model-analysis.R), the `level`, the
+# `margin`, and:
 #   missing    how many outcomes are `missing` of `n` in each group, and how
 #              many in all are `shifted` and `unshifted`; or NULL if that is not
 #              known
 #   is_idle    whether no value at all is shifted
 #   set        the test's confidence set for gamma, or NULL
+#   support    the `support` of its settings with the `table` of supported
+#              shifts, or NULL
 #   rows       all the `judged_rows()` of the result
 #   answers    a list with the findings on each answer
 #   held       the regions over which all those that have no tipping point held
@@ -20,8 +23,12 @@
 #   nearest    of those, the nearest in each group and direction, nearest first
 #   held       the `held_regions()` of the movers that have none
 #   chosen     the `scenario_at()` the one shift that the user chose, or NULL
-#   lost       if it has no tipping point, that at the nearest attainable row or
-#              corner where two groups together change the conclusion; or NULL
+#   joint      its `joint_scenario()`, or NULL
+#   lost       if it has no tipping point of either kind, that at the nearest
+#              attainable row or corner where two groups together change the
+#              conclusion; or NULL
+#   cases      its `extreme_scenarios()`, or NULL
+#   supported  its `region_verdict()`, or NULL
 #   range      the least and greatest `estimate` and `delta` of the attainable
 #              `rows`, and the `groups` that move in them unless all do; or
 #              NULL if they are all at 0
@@ -35,7 +42,14 @@
 analysis_findings <- function(x, terms = NULL, most = Inf) {
   settings <- attr(x, "settings")
   rows <- judged_rows(as.list(x)[names(settings$origin)], settings)
-  kept <- lapply(settings[c("origin", "corners")], judged_rows, settings)
+  kept <- intersect(c("origin", "corners", "region"), names(settings))
+  kept <- lapply(settings[kept], judged_rows, settings)
+  kept$joint <- if (NROW(attr(x, "joint")) > 0L) {
+    with_raised(attr(x, "joint"), settings)
+  }
+  if (!is.null(settings$support)) {
+    settings$support$table <- attr(x, "supported")
+  }
   kept$tips <- with_raised(attr(x, "tipping"), settings)
   kept$tips$moving <- moving_group(kept$tips, settings)
   if (is.null(terms)) {
@@ -56,6 +70,7 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
     "level"
   )
   c(settings[described], list(
+    margin = settings$margin, support = settings$support,
     set = attr(x, "confidence_set"),
     missing = if (!anyNA(study$n)) {
       list(
@@ -74,7 +89,7 @@ judged_rows <- function(rows, settings) {
   rows <- with_raised(rows, settings)
   effects <- settings$effects
   unjudged <- effects$term[!effects$has_null | effects$is_infinite]
-  rows$conclusion <- conclusion_words(conclusion_signs(rows))
+  rows$conclusion <- conclusion_words(conclusion_signs(rows, settings))
   rows$conclusion[rows$term %in% unjudged] <- NA
   rows
 }
@@ -101,11 +116,17 @@ cautions_on <- function(found, parts) {
 #' @noRd
 terms_of_interest <- function(terms, settings) {
   effects <- settings$effects[match(unique(terms), settings$effects$term), ]
-  wanted <- effects$compares_groups
+  wanted <- effects$compares_groups | effects$is_chosen
   if (!any(wanted)) {
     wanted <- effects$measure != "intercept" | nrow(effects) == 1L
   }
   effects$term[wanted]
+}
+
+#' Whether the point of an effect is where it lies beside its null value
+#' @noRd
+is_judged_effect <- function(effect, found) {
+  measure_table[effect$measure, "compares"] || !is.null(found$margin)
 }
 
 #' The positions of the groups whose missing values bear on an effect
@@ -130,7 +151,8 @@ moving_group <- function(tips, settings) {
 }
 
 #' @param rows Those of one answer.
-#' @param kept A list of its `origin`, `corners` and `tips`.
+#' @param kept A list of its `origin`, `corners` and `tips`, and any `joint` and
+#'   `region`.
 #' @noRd
 answer_findings <- function(rows, kept, settings) {
   term <- rows$term[[1L]]
@@ -139,8 +161,7 @@ answer_findings <- function(rows, kept, settings) {
   limits <-
     vapply(settings$searched, attainable_under, c(0, 0), assume, settings)
   attainable <- function(rows) {
-    delta <- t(effective_shifts(rows, settings))
-    rows[colSums(delta < limits[1L, ] | delta > limits[2L, ]) == 0, ]
+    rows[is_attainable(effective_shifts(rows, settings), assume, settings), ]
   }
   judged <- if (!is.na(rows$conclusion[[1L]])) movers
   tips <- kept$tips
@@ -153,7 +174,8 @@ answer_findings <- function(rows, kept, settings) {
   alone <- effective_shifts(changed[!is_crossed(changed, settings), ], settings)
   steady <- setdiff(judged, c(tips$moving, which(colSums(alone != 0) > 0L)))
   chosen <- chosen_scenario(rows, settings)
-  lost <- if (nrow(tips) == 0L) {
+  joint <- if (length(judged) > 0L) joint_scenario(kept$joint)
+  lost <- if (nrow(tips) == 0L && is.null(joint)) {
     tried <- rbind(changed, attainable(kept$corners))
     lost_scenario(tried, conclusion, settings)
   }
@@ -163,7 +185,12 @@ answer_findings <- function(rows, kept, settings) {
     estimate = if (nrow(kept$origin) == 1L) kept$origin, tips = tips,
     nearest = nearest[!duplicated(paste(nearest$moving, nearest$to)), ],
     held = held_regions(steady, limits, settings),
-    chosen = chosen, lost = lost, range = estimate_range(possible, settings),
+    chosen = chosen, joint = joint, lost = lost,
+    cases = if (length(judged) == 2L) {
+      extreme_scenarios(kept$corners, kept$origin, limits, settings)
+    },
+    supported = region_verdict(kept$region, settings),
+    range = estimate_range(possible, settings),
     crossed = if (!is.na(conclusion) && any(is_crossed(possible, settings))) {
       c(held = sum(possible$conclusion == conclusion), total = nrow(possible))
     }

@@ -73,6 +73,14 @@
 #'     their estimates and intervals show only where the fit stopped, and they
 #'     have no tipping point. No finite shift moves those rows. Merge levels, or
 #'     use fewer terms.}
+#'   \item{The missing rows lie beyond the covariates}{In the terms that are
+#'     named, the rows that lack the outcome lie outside the range of those that
+#'     have it, on average by over a quarter of a standard deviation. Their
+#'     means then rest on the form of the model, even under MAR, and may be
+#'     impossible. Try a simpler form, or analyse only the rows within range.}
+#'   \item{The interval of a proportion passes 0 or 1}{It is a Wald interval,
+#'     which needs more events. The fit of `y ~ 1` without `effect` gives one on
+#'     the log odds scale.}
 #'   \item{More rows were left out than were varied}{Rows that lack a covariate
 #'     are dropped, and no shift reaches them. Here they outnumber the missing
 #'     outcomes, so the analysis addresses the smaller part of what was lost.}
@@ -84,12 +92,28 @@
 #'     not be fitted. The caution names the one that was used.}
 #'   \item{Baseline values were filled in}{See `incomplete` in `mar_trial()`.}
 #' }
+#'
+#' @section On the shifts that the data support:
+#' Brackets name the groups, or the cause.
+#' \describe{
+#'   \item{Weak test}{The group's test has the caution `weak`, or its range is
+#'     unbounded. The range is valid, but says little.}
+#'   \item{The range may be too narrow}{The test has the caution `strong`,
+#'     `small`, `reduced` or `pattern`. Or the counts of a Poisson model vary by
+#'     over half as much again as it says, so that a given \eqn{\gamma}{gamma}
+#'     shifts them further.}
+#'   \item{No test was possible}{A warning gave the reason. The group's range is
+#'     unbounded.}
+#'   \item{The data speak against the restriction}{The test has the caution
+#'     `disagreement`, or rejects every shift that it tried.}
+#' }
 #' @seealso `vignette("reading")` has examples.
 #' @examples
 #' # With the same terms in both models, there is no exclusion restriction
 #' tidy(mar_score_test(Ozone ~ Wind + Temp, airquality))$caution
 #' @name mar_cautions
 #' @aliases marscore_warning_shape marscore_warning_reduced_basis
+#' @aliases marscore_warning_extrapolation
 NULL
 
 # Every caution that a result can carry, and the ways in which it is shown.
@@ -212,12 +236,40 @@ caution_table <- rbind(
       "coefficients have no finite estimate or valid interval"
     )
   ),
+  extrapolated = new_caution(
+    "the missing rows lie beyond the covariates of the recorded ones",
+    paste(
+      "the missing values were predicted well beyond the range of the",
+      "covariates in which any was recorded"
+    )
+  ),
+  rough_risk = new_caution(
+    "the interval of a proportion passes 0 or 1",
+    "so near to 0 or 1, the interval of a proportion is only rough"
+  ),
   excluded = new_caution(
     "more rows were left out for their covariates than were varied",
     paste(
       "more were excluded for incomplete covariates than had their outcome",
       "varied, and the analysis does not allow for any bias from that"
     )
+  ),
+  # Of the shifts that the data support.
+  wide_range = new_caution(
+    "weak test, so the data rule out few shifts",
+    "the test had little power, so the data ruled out few shifts"
+  ),
+  narrow_range = new_caution(
+    "the supported range may be too narrow",
+    "the range of compatible shifts may be too narrow"
+  ),
+  untested = new_caution(
+    "no test was possible, so no shift is ruled out",
+    "no test was possible, so no shift was ruled out"
+  ),
+  restriction = new_caution(
+    "the data speak against the exclusion restriction",
+    "the data cast doubt on the exclusion restriction"
   ),
   # Of a trial's data or model.
   thin = new_caution(

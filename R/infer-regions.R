@@ -46,3 +46,22 @@ joined_regions <- function(regions) {
   # A search that could not leave 0 shows nothing.
   Filter(function(region) any(c(region$delta, region$gamma) != 0), regions)
 }
+
+#' What an answer is over the shifts that the data support, or `NULL`
+#' @param rows Its `region_rows()`, or `NULL`.
+#' @return A list of those `rows`, the range of their `estimate`, their distinct
+#'   `conclusions`, and whether the region `is_cut` to what was searched and is
+#'   attainable.
+#' @noRd
+region_verdict <- function(rows, settings) {
+  if (NROW(rows) == 0L || !all(is.finite(rows$estimate + rows$std.error))) {
+    return(NULL)
+  }
+  ends <- apply(grid_of(rows, settings), 2L, range)
+  table <- settings$support$table
+  list(
+    rows = rows, estimate = range(rows$estimate),
+    conclusions = unique(stats::na.omit(rows$conclusion)),
+    is_cut = any(ends != rbind(table$conf.low, table$conf.high), na.rm = TRUE)
+  )
+}

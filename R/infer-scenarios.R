@@ -43,6 +43,42 @@ lost_scenario <- function(rows, conclusion, settings) {
   }
 }
 
+#' The nearest attainable of an answer's `joint` tipping points, or `NULL`
+#' @return A list of that `row`, and its `shifts` as in `scenario_at()`.
+#' @noRd
+joint_scenario <- function(joint) {
+  if (any(joint$attainable)) {
+    row <- joint[which(joint$attainable)[[1L]], ]
+    list(row = row, shifts = list(
+      group = c(row$group, row$opposite),
+      delta = c(row$delta, row$opposite.delta)
+    ))
+  }
+}
+
+#' The worst and the best case for a comparison of two groups' risks, or `NULL`
+#'
+#' In each, the missing values have the risk 0 in one group and 1 in the other.
+#' The worst is that which goes against the estimate at the `origin`.
+#' @param corners An answer's, and `limits` its attainable shifts.
+#' @noRd
+extreme_scenarios <- function(corners, origin, limits, settings) {
+  if (!is_risk(settings$shift) ||
+        !isTRUE(effect_of(origin, settings, "compares_groups"))) {
+    return(NULL)
+  }
+  delta <- t(effective_shifts(corners, settings))
+  is_at_end <- delta == 0 | delta == limits[1L, ] | delta == limits[2L, ]
+  is_opposed <- colSums(delta > 0) == 1L & colSums(delta < 0) == 1L
+  rows <- corners[is_opposed & colSums(!is_at_end) == 0L, ]
+  if (nrow(rows) == 2L) {
+    side <- origin$estimate - effect_of(origin, settings, "null")
+    lapply(order(rows$estimate, decreasing = side < 0), function(i) {
+      scenario_at(rows[i, ], settings)
+    })
+  }
+}
+
 #' @return A list of the `row`, and its `shifts`: each `group` that is away from
 #'   0 and its `delta`, or the `group` NA if all share one.
 #' @noRd

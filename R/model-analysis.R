@@ -2,8 +2,11 @@
 # has the description that its estimator gave (sensitivity-estimator.R): the
 # `study`, `model`, `effects`, `shift`, `method`, `assume` and `cautions`. And:
 #   level     that of the intervals
+#   margin    the argument of that name
 #   origin    the result's rows at 0
 #   corners   its `corner_rows()`
+#   support   the `exclusion` and `cautions` of the `supported_shifts()`, and
+#             `region` their `region_rows()`; or NULL
 #   searched  for each group, the `gamma` and `delta` at the two ends of the
 #             search for tipping points, the terms that it `moves`, and as a
 #             column for each assumption the least and greatest `attainable`
@@ -66,10 +69,18 @@ answer_keys <- function(rows) {
   paste(rows$term, rows[["assume"]])
 }
 
-#' -1, 0 or 1 for each row of a result: the side of zero that its interval is on
+#' One column of the table of effects, for each row of a result
 #' @noRd
-conclusion_signs <- function(rows) {
-  (rows$conf.low > 0) - (rows$conf.high < 0)
+effect_of <- function(rows, settings, column) {
+  settings$effects[[column]][match(rows$term, settings$effects$term)]
+}
+
+#' For each row of a result, the side of its null value that its interval is on
+#' @return -1, 0 or 1; or NA if it has no null value.
+#' @noRd
+conclusion_signs <- function(rows, settings) {
+  null <- effect_of(rows, settings, "null")
+  (rows$conf.low > null) - (rows$conf.high < null)
 }
 
 conclusion_words <- function(signs) {
@@ -81,6 +92,23 @@ conclusion_words <- function(signs) {
 #' @noRd
 attainable_under <- function(search, assume, settings) {
   search$attainable[, c(match(assume, settings$assume), 1L)[[1L]]]
+}
+
+#' Whether every shift of each row of a grid of delta is attainable
+#' @param assume Each row's, or `NULL`.
+#' @noRd
+is_attainable <- function(delta, assume, settings) {
+  column <- if (is.null(assume)) 1L else match(assume, settings$assume)
+  Reduce(`&`, Map(function(search, j) {
+    limits <- search$attainable[, column, drop = FALSE]
+    is.na(delta[, j]) | delta[, j] >= limits[1L, ] & delta[, j] <= limits[2L, ]
+  }, settings$searched, seq_along(settings$searched)))
+}
+
+#' Whether the values that a `shift` moves lie from 0 to 1, as risks do
+#' @noRd
+is_risk <- function(shift) {
+  !is.null(shift$bounds) && all(shift$bounds == 0:1)
 }
 
 #' Whether a study lost more rows for their covariates than it could shift

@@ -1,30 +1,35 @@
 # What the estimates of a sensitivity analysis measure. An estimator states this
 # for each of its effects, so that nothing later has to work it out.
 
-# `back` takes an estimate to the scale on which a paper gives it: by `exp()`,
-# or by the inverse of the link that is the effect's `scale`. A measure that
-# `compares` has no effect at 0.
+# `back` takes an estimate that is on the scale of a link to that on which a
+# paper gives it: by `exp()`, or by the link's inverse. A measure that
+# `compares` has a value that means no effect.
 measure_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
-  code             words              back     compares
-  mean             mean               inverse  FALSE
-  proportion       proportion         inverse  FALSE
-  rate             rate               inverse  FALSE
-  intercept        intercept          none     FALSE
-  mean_difference  'mean difference'  none     TRUE
-  risk_difference  'risk difference'  none     TRUE
-  odds_ratio       'odds ratio'       exp      TRUE
-  mean_ratio       'ratio of means'   exp      TRUE
-  risk_ratio       'risk ratio'       exp      TRUE
-  rate_ratio       'rate ratio'       exp      TRUE
-  ratio            ratio              exp      TRUE
-  coefficient      coefficient        none     TRUE
+  code                 words                         back     compares
+  mean                 mean                          inverse  FALSE
+  proportion           proportion                    inverse  FALSE
+  rate                 rate                          inverse  FALSE
+  intercept            intercept                     none     FALSE
+  mean_difference      'mean difference'             none     TRUE
+  risk_difference      'risk difference'             none     TRUE
+  mean_slope           'average change in the mean'  none     TRUE
+  risk_slope           'average change in risk'      none     TRUE
+  odds_ratio           'odds ratio'                  exp      TRUE
+  marginal_odds_ratio  'marginal odds ratio'         exp      TRUE
+  mean_ratio           'ratio of means'              exp      TRUE
+  risk_ratio           'risk ratio'                  exp      TRUE
+  rate_ratio           'rate ratio'                  exp      TRUE
+  ratio                ratio                         exp      TRUE
+  coefficient          coefficient                   none     TRUE
+  contrast             'contrast of coefficients'    none     TRUE
 ")
 
 #' The table of an estimator's effects, with a row for each
 #' @param term Their names in the result.
 #' @param measure Rows of `measure_table`, and `scale` the link of each
 #'   estimate.
-#' @param variable The label of each one's term in the model, or NA.
+#' @param variable The label of each one's term in the model, or NA. An average
+#'   effect has the name of its variable, which need not be a term.
 #' @param level,reference The values of that variable which it compares, or NA.
 #' @param suffix What else tells it from its term's other coefficients, or "".
 #' @param where A list: for each, the values of other variables at which alone
@@ -32,15 +37,22 @@ measure_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
 #' @param is_net Whether the measure is that of the outcome less an offset.
 #' @param compares_groups Whether it compares the groups that are shifted.
 #' @param is_infinite Whether it has no finite estimate, as under separation.
+#' @param is_chosen Whether the user asked for it.
+#' @param is_average Whether it is made from averages of a model's predictions.
 #' @param df The degrees of freedom of its interval.
-#' @return A data frame of those, and `has_null`: whether 0 is a value against
-#'   which a conclusion can be drawn. For a proportion it would be a half.
+#' @param null The value that its p-value and tipping points are for, or NA.
+#' @return A data frame of those, and:
+#'   * `has_null`: whether a conclusion is drawn against `null`. It is not from
+#'     the log odds of a proportion, where 0 is a half.
+#'   * `is_logged`: whether it is a ratio that is given as one. Its estimator
+#'     gives the logarithm, on which scale its standard error stays.
 #' @noRd
 new_effects <- function(term, measure, scale = "identity", variable = NA,
                         level = NA, reference = NA, suffix = "",
                         where = list(NULL), is_net = FALSE,
                         compares_groups = FALSE, is_infinite = FALSE,
-                        df = Inf) {
+                        is_chosen = FALSE, is_average = FALSE, df = Inf,
+                        null = 0) {
   effects <- mget(names(formals(new_effects)))
   stopifnot(
     is.character(term), lengths(effects) %in% c(1L, length(term)),
@@ -50,9 +62,31 @@ new_effects <- function(term, measure, scale = "identity", variable = NA,
   )
   text <- c("variable", "level", "reference")
   effects[text] <- lapply(effects[text], as.character)
-  effects$has_null <-
-    measure_table[measure, "compares"] | measure == "mean" & scale == "identity"
+  is_plain <- scale == "identity"
+  effects$has_null <- !is.na(null) &
+    (measure_table[measure, "compares"] | measure == "mean" & is_plain)
+  effects$is_logged <- measure_table[measure, "back"] == "exp" & is_plain
   list2DF(lapply(effects, rep_len, length(term)))
+}
+
+# The values that a margin can take, where those are not all numbers.
+margin_limits <- list(
+  proportion = c(0, 1), risk_difference = c(-1, 1), logged = c(0, Inf)
+)
+
+#' Some `new_effects()` that are judged against the argument `margin`
+#' @noRd
+with_margin <- function(effects, margin) {
+  if (is.null(margin)) {
+    return(effects)
+  }
+  kinds <- ifelse(effects$is_logged, "logged", effects$measure)
+  limits <- margin_limits[kinds[effects$scale == "identity"]]
+  limits <- c(unlist(limits), -Inf, Inf)
+  check_number(margin, "margin", limits[[1L]], limits[[2L]])
+  effects$null <- as.double(margin)
+  effects$has_null <- TRUE
+  effects
 }
 
 #' What a model's mean is, and so what its coefficients and its shifts measure

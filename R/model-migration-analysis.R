@@ -26,7 +26,8 @@ migrated_analysis <- function(x) {
     old <- attr(x, "settings")
   }
   tipping <- attr(x, "tipping")
-  tipping$implied <- rep(NA_real_, nrow(tipping))
+  tipping[c("implied", "recorded", "explained")] <-
+    list(rep(NA_real_, nrow(tipping)))
   tipping$attainable <- rep(NA, nrow(tipping))
   words <- unique(c(x$caution, tipping$caution, old$origin$caution))
   unbounded <- matrix(c(-Inf, Inf), 2L, max(length(old$assume), 1L))

@@ -8,20 +8,27 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
   study <- found$study
   terms <- vapply(found$answers, function(answer) answer$effect$term, "")
   by_term <- unname(split(found$answers, match(terms, terms)))
-  has_test <- !is.null(test) && identical(study$statistic, test$statistic)
+  is_own <- identical(study$statistic, test$statistic)
+  beside <- if (is.null(test)) "none" else if (is_own) "own" else "separate"
   parts <- Map(function(answers, is_first) {
-    effect_sentences(answers, is_first, has_test, found, label)
+    effect_sentences(answers, is_first, beside, found, label)
   }, by_term, seq_along(by_term) == 1L)
   gather <- function(name) unlist(lapply(parts, `[[`, name), FALSE)
   list(
     methods = c(
       estimand_sentence(found$answers[[1L]]$effect, found, label),
       method_sentences(found$method, study, label),
-      shifting_sentence(gather("shifting"), found)
+      if (!is.null(found$margin) && !is.null(found$rows[["p.value"]])) {
+        "P-values are two-sided, against the margin."
+      },
+      shifting_sentence(gather("shifting"), found),
+      exclusion_sentence(found, label)
     ),
     results = c(
       missing_sentences(found, label, test), gather("sentences"),
-      caution_sentences(cautions_on(found, gather("quoted")))
+      caution_sentences(
+        c(found$support$cautions, cautions_on(found, gather("quoted")))
+      )
     )
   )
 }
@@ -51,8 +58,8 @@ check_analysis_of <- function(x, test) {
 reported_terms <- function(x) {
   settings <- attr(x, "settings")
   terms <- terms_of_interest(x$term, settings)
-  variables <- settings$effects$variable[match(terms, settings$effects$term)]
-  terms[variables %in% variables[[1L]]]
+  effects <- take(settings$effects, match(terms, settings$effects$term))
+  terms[effects$variable %in% effects$variable[[1L]] | effects$is_chosen]
 }
 
 #' What was estimated, and in which model
@@ -62,8 +69,9 @@ estimand_sentence <- function(effect, found, label) {
   measure <- measure_table[effect$measure, ]
   outcome <- outcome_words(found$study, label)
   # Only a slope or a difference can be said to be adjusted for the rest.
-  is_main <- names(model$terms) %in% effect$variable |
-    measure$compares && !is_plain_effect(effect)
+  is_main <- names(model$terms) %in% effect$variable
+  is_main <-
+    is_main | measure$compares && !(is_plain_effect(effect) && any(is_main))
   words <- function(terms) join_with_and(term_words(terms, label))
   sentence(
     if (!any(is_main)) {
@@ -114,6 +122,24 @@ shifting_sentence <- function(shifting, found) {
     )
   } else if ("shifted" %in% shifting) {
     sentence("in a sensitivity analysis, ", varied)
+  }
+}
+
+#' How the supported shifts were found, or `NULL` if they were not
+#' @noRd
+exclusion_sentence <- function(found, label) {
+  if (!is.null(found$support)) {
+    sentence(
+      "assuming no direct effect of ",
+      join_with_and(label(found$support$exclusion), "or"), " on missingness ",
+      "(an exclusion restriction), we found a ", 100 * found$level,
+      "% confidence interval for the shift",
+      if (length(found$study$groups) > 1L) {
+        paste(" in each", group_noun(found$study))
+      },
+      " by inverting a flexible extension of the score test of Wang, Lu and ",
+      "Liu (2023, Biometrics 79(2), 1268-1279)"
+    )
   }
 }
 

@@ -1,6 +1,7 @@
 # Shifts of the missing values as a paper words them. `found` is as in
 # report-sensitivity.R. `style` is a list of the `effect` that they bear on, the
-# `decimals` of its numbers, and the function `label`.
+# `decimals` of its numbers, its `conclusion` with no shift, and the function
+# `label`.
 
 #' What holds at one shift, as in "the missing values were 2.5 higher"
 #' @param shift A list of its `delta` and `group`. If that delta is NA, it has
@@ -30,6 +31,35 @@ condition_words <- function(shift, is_first, found, style) {
       if (delta < 0) " lower" else " higher", if (is_first) " than predicted"
     )
   })
+}
+
+#' `condition_words()` for the `shifts` of a `scenario_at()`
+#' @noRd
+conditions_words <- function(shifts, found, style) {
+  join_with_and(vapply(seq_along(shifts$delta), function(i) {
+    condition_words(take(shifts, i), i == 1L, found, style)
+  }, ""))
+}
+
+#' A `joint_scenario()`, as in "with opposite shifts of 1.2 in the two arms"
+#' @noRd
+joint_words <- function(joint, found, style) {
+  if (is.null(joint)) {
+    return(NULL)
+  }
+  sizes <- abs(joint$shifts$delta)
+  if (sizes[[1L]] != sizes[[2L]] || is.infinite(sizes[[1L]])) {
+    return(paste("if", conditions_words(joint$shifts, found, style)))
+  }
+  multiplies <- found$shift$multiplies
+  paste(
+    "with opposite shifts of", if (is.null(multiplies)) {
+      size_words(sizes[[1L]], found, style, round)
+    } else {
+      paste("the", multiplies, "by a factor of", reported_ratios(exp(sizes[[1L]])))
+    },
+    paste0("in the two ", group_noun(found$study), "s")
+  )
 }
 
 limit_words <- function(delta) {
@@ -62,6 +92,10 @@ extent_words <- function(ends, found, style, rounding) {
   }
   last <- utils::tail(which(is_finite), 1L)
   words[last] <- paste(words[last], unit)
+  if (!all(is_finite) && !is_risk(found$shift)) {
+    side <- if (is_finite[[1L]]) "upwards" else "downwards"
+    return(paste("from", words[is_finite], side, "without limit"))
+  }
   words[!is_finite] <- limit_words(ends[!is_finite])
   paste("from", words[[1L]], "to", words[[2L]])
 }
@@ -89,7 +123,7 @@ size_words <- function(size, found, style, rounding) {
 #' @noRd
 is_on_shift_scale <- function(effect, shift) {
   is_level <- !measure_table[effect$measure, "compares"]
-  shift$scale == "identity" && effect$scale == "identity" &&
+  shift$scale == "identity" && effect$scale == "identity" && !effect$is_logged &&
     (is_level || !is.na(effect$level))
 }
 

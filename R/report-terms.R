@@ -13,7 +13,7 @@ place_words <- function(groups, study, label) {
 #' Whether an effect is one slope or difference, whatever the other variables
 #' @noRd
 is_plain_effect <- function(effect) {
-  effect$measure != "coefficient" && length(effect$where) == 0L
+  !effect$measure %in% c("coefficient", "contrast") && length(effect$where) == 0L
 }
 
 #' An effect as the subject of a sentence, with no name that R made up
@@ -21,7 +21,7 @@ is_plain_effect <- function(effect) {
 subject_words <- function(effect, found, label) {
   terms <- found$model$terms
   where <- effect$where
-  variable <- term_words(terms[stats::na.omit(effect$variable)], label)
+  variable <- term_words(effect_variables(effect, found), label)
   is_adjusted <- length(variable) > 0L && length(terms) > 1L
   qualifiers <- c(
     if (length(where) > 0L) {
@@ -58,7 +58,7 @@ contrast_words <- function(effect, variable, study) {
 #' @noRd
 reported_scale <- function(values, effect) {
   switch(measure_table[effect$measure, "back"],
-    none = values, exp = exp(values),
+    none = values, exp = if (effect$is_logged) values else exp(values),
     inverse = stats::make.link(effect$scale)$linkinv(values)
   )
 }
@@ -71,23 +71,43 @@ effect_decimals <- function(rows, effect) {
   at <- function(side) {
     reported_scale(column("estimate") + side * column("std.error"), effect)
   }
-  # A limit that was rounded to 0 would hide which side of it the interval is.
-  limits <- abs(c(column("conf.low"), column("conf.high")))
+  # A limit that was rounded to the null value would hide which side of it the
+  # interval is on.
+  limits <- reported_scale(c(column("conf.low"), column("conf.high")), effect)
+  limits <- abs(limits - reported_scale(effect$null, effect))
   limits <- limits[limits > 0 & effect$has_null]
   max(decimals_for(at(0.5) - at(-0.5)), -floor(log10(1.96 * limits)))
+}
+
+#' Some values of an effect as text, of which the last two are limits
+#' @noRd
+effect_numbers <- function(values, style) {
+  effect <- style$effect
+  values <- reported_scale(values, effect)
+  if (measure_table[effect$measure, "back"] != "exp") {
+    return(reported_numbers(values, style$decimals))
+  }
+  reported_ratios(
+    values, utils::tail(values, 2L) / reported_scale(effect$null, effect)
+  )
+}
+
+#' "significant", or "significantly below the margin"
+#' @param conclusion "positive" or "negative".
+#' @noRd
+significance_words <- function(conclusion, found) {
+  if (is.null(found$margin)) {
+    return("significant")
+  }
+  side <- if (conclusion == "positive") "above" else "below"
+  paste("significantly", side, "the margin")
 }
 
 #' One row's estimate and interval
 #' @inheritParams estimate_words
 #' @noRd
 row_words <- function(row, style, level = NULL, with_p = FALSE) {
-  effect <- style$effect
-  values <- reported_scale(c(row$estimate, row$conf.low, row$conf.high), effect)
-  shown <- if (measure_table[effect$measure, "back"] == "exp") {
-    reported_ratios(values, values[-1L])
-  } else {
-    reported_numbers(values, style$decimals)
-  }
+  shown <- effect_numbers(c(row$estimate, row$conf.low, row$conf.high), style)
   p <- if (with_p && !anyNA(row[["p.value"]])) row[["p.value"]]
   estimate_words(shown, level, p)
 }

@@ -1,40 +1,23 @@
 # Which shifts any possible values could give. A shift is attainable while the
 # mean of the shifted values stays within the outcome's range.
 
-#' Add to a `search_tipping()` what is attainable
+#' The `searched` of a `search_tipping()`, each with the limits of delta that
+#' are `attainable`
 #' @param implied That of `new_search()`.
-#' @return The list, with the columns `implied` and `attainable` in its
-#'   `tipping`, and the limits of delta as `attainable` in each of `searched`.
 #' @noRd
-with_attainable <- function(found, implied, settings) {
+with_attainable <- function(searched, implied, settings) {
   assumptions <- if (is.null(settings$assume)) list(NULL) else settings$assume
   bounds <- settings$shift$bounds
-  found$searched <- Map(function(search, group) {
+  Map(function(search, group) {
     search$attainable <- vapply(assumptions, function(assume) {
-      if (is.null(implied) || settings$shift$count[[group]] == 0L) {
+      if (is.null(bounds) || settings$shift$count[[group]] == 0L) {
         return(c(-Inf, Inf))
       }
       mean_at <- function(delta) implied(delta, group, assume)
       attainable_shifts(mean_at, bounds, range(search$delta))
     }, c(0, 0), USE.NAMES = FALSE)
     search
-  }, found$searched, seq_along(found$searched))
-
-  tips <- found$tipping
-  moving <- moving_group(tips, settings)
-  each <- function(fun, type) vapply(seq_along(moving), fun, type)
-  found$tipping$implied <- each(function(i) {
-    if (is.null(implied)) {
-      return(NA_real_)
-    }
-    implied(tips$delta[[i]], moving[[i]], tips[["assume"]][i])
-  }, 0)
-  found$tipping$attainable <- each(function(i) {
-    search <- found$searched[[moving[[i]]]]
-    limits <- attainable_under(search, tips[["assume"]][i], settings)
-    tips$delta[[i]] >= limits[[1L]] && tips$delta[[i]] <= limits[[2L]]
-  }, NA)
-  found
+  }, searched, seq_along(searched))
 }
 
 #' The least and greatest delta at which a mean is within its `bounds`
@@ -61,23 +44,27 @@ attainable_shifts <- function(mean_at, bounds, ends) {
 #'
 #' That neither group can change a conclusion alone says nothing of the two
 #' together, so each answer for which that is so is tried at those four corners.
-#' @param found A `with_attainable()`, and `rows_at` a `remembering_rows()`.
+#' So is any comparison of risks, whose worst and best cases are among them.
+#' @param tipping The attribute, and `rows_at` a `remembering_rows()`.
 #' @noRd
-corner_rows <- function(found, rows_at, settings) {
-  origin <- found$origin
-  if (length(found$searched) == 1L) {
+corner_rows <- function(tipping, rows_at, settings) {
+  origin <- settings$origin
+  searched <- settings$searched
+  if (length(searched) == 1L) {
     return(take(origin, 0L))
   }
-  tipped <- answer_keys(found$tipping)[found$tipping$attainable]
+  tipped <- answer_keys(tipping)[tipping$attainable]
+  has_cases <-
+    is_risk(settings$shift) & effect_of(origin, settings, "compares_groups")
   wanted <- origin$term %in% terms_of_interest(origin$term, settings) &
-    !answer_keys(origin) %in% tipped
+    (has_cases | !answer_keys(origin) %in% tipped)
   corners <- lapply(which(wanted), function(i) {
     movers <- groups_bearing_on(origin$term[[i]], settings)
     if (length(movers) != 2L) {
       return(NULL)
     }
-    values <- rep(list(0), length(found$searched))
-    values[movers] <- lapply(found$searched[movers], function(search) {
+    values <- rep(list(0), length(searched))
+    values[movers] <- lapply(searched[movers], function(search) {
       limits <- attainable_under(search, origin[["assume"]][i], settings)
       delta <- pmin(pmax(search$delta, limits[[1L]]), limits[[2L]])
       # A gamma is cut short in proportion, and a little more for rounding.
@@ -89,4 +76,38 @@ corner_rows <- function(found, rows_at, settings) {
     take(rows, is_own & !has_failed(rows))
   })
   join_rows(c(list(take(origin, 0L)), corners))
+}
+
+#' The rows at which each answer is tried over the shifts that the data support
+#'
+#' They cover the part of that region which was searched and is attainable, with
+#' as many points along each side as the number of groups allows.
+#' @param supported The attribute, or `NULL`.
+#' @param step That of `new_search()`.
+#' @noRd
+region_rows <- function(supported, step, rows_at, settings) {
+  if (is.null(supported)) {
+    return(NULL)
+  }
+  points <- min(max(floor(126^(1 / nrow(supported))), 2), 5)
+  values <- lapply(seq_len(nrow(supported)), function(j) {
+    if (settings$shift$count[[j]] == 0L) {
+      return(0)
+    }
+    search <- settings$searched[[j]]
+    ends <- c(
+      max(supported$conf.low[[j]], search$delta[[1L]], search$attainable[[1L]]),
+      min(supported$conf.high[[j]], search$delta[[2L]], search$attainable[[2L]])
+    )
+    if (isTRUE(ends[[1L]] <= ends[[2L]])) {
+      near <- pmin(pmax(c(-4, 4) * step, ends[[1L]]), ends[[2L]])
+      inner <- ifelse(is.finite(ends), ends, near)
+      inner <- seq(inner[[1L]], inner[[2L]], length.out = points)
+      unique(c(ends, inner[-c(1L, points)]))
+    }
+  })
+  if (any(lengths(values) == 0L)) {
+    return(take(settings$origin, 0L))
+  }
+  rows_at(unname(as.matrix(expand.grid(values))))
 }

@@ -74,7 +74,8 @@ estimate_label <- function(effect, found) {
     } else {
       paste0(outcome_words(found$study), ": ", measure$words)
     },
-    if (effect$scale != "identity") paste0(" (", link_words(effect$scale), ")")
+    if (effect$scale != "identity") paste0(" (", link_words(effect$scale), ")"),
+    if (effect$is_average && measure$compares) paste0(" (", measure$words, ")")
   )
 }
 

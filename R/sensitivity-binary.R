@@ -19,10 +19,12 @@ binary_estimator <- function(problem) {
   model <- unless_imputation_failed(model, problem)
   model$changes <- jackknife_changes(model$handle, problem, cost > 1e6)
   plan <- problem$core
+  fills <- lapply(asplit(plan$assumptions, 2L), function(assumptions) {
+    copies <- assumptions[plan$reason] %in% assumptions_with("reference")
+    core_binary_fill(core, model, copies)
+  })
   at <- function(values, assume) {
-    copies_reference <-
-      plan$assumptions[plan$reason, assume] %in% assumptions_with("reference")
-    fill <- core_binary_fill(core, model, copies_reference)
+    fill <- fills[[assume]]
     found <- map_here(seq_len(nrow(values)), function(i) {
       binary_effect(fill, values[i, ], core)
     }, is_long = nrow(values) * cost > 1e7)
@@ -35,10 +37,21 @@ binary_estimator <- function(problem) {
       )
     )
   }
+  outcome <- problem$trial$outcome[, plan$visit]
+  implied <- function(delta, group, assume) {
+    risks <- stats::plogis(core_binary_log_odds(fills[[assume]]) + delta)
+    weights <- (core$weights * (core$group == group))[is.na(outcome)]
+    stats::weighted.mean(risks, weights)
+  }
   visits_estimator(
     problem, at,
-    shift = list(values = "missing", scale = "logit", multiplies = "odds"),
-    search = list(step = 1, reach = Inf, grid_steps = 6L),
+    shift = list(
+      values = "missing", scale = "logit", multiplies = "odds", bounds = 0:1
+    ),
+    search = list(
+      step = 1, reach = Inf, grid_steps = 6L, implied = implied,
+      recorded = recorded_means(outcome, core$weights, core$group)
+    ),
     method = list(code = "sequential"),
     cautions = list(few_events = min(rarest) < 5), family = "binomial",
     link = "logit", offsets = problem$predictors$model$offsets

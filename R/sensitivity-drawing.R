@@ -1,31 +1,24 @@
 # The three pictures of a sensitivity analysis: curves, a map and intervals.
 # `found` is its `analysis_findings()`, and `panel` one of `panels_of()`.
 
-#' Mark the estimate with no shift by the name of its assumption
-#' @param side Where the name goes, as `adj` of `text()`.
-#' @noRd
-mark_origin <- function(x, y, panel, side) {
-  graphics::points(x, y, pch = 19L, cex = 1.2, xpd = TRUE)
-  graphics::text(x, y, c(panel$assume, "MAR")[[1L]], adj = side, font = 2L)
-}
-
 draw_curves <- function(panel, found, ...) {
   set <- found$set
   axis <- panel_axis(panel, panel$moving, found, is.null(found$study$groups))
   rows <- panel$rows[match(seq_along(axis$at), axis$position), ]
-  is_effect <- measure_table[panel$effect$measure, "compares"]
-  # How far an effect is from zero is what the reader wants to see.
+  is_effect <- is_judged_effect(panel$effect, found)
+  null <- if (panel$effect$has_null) panel$effect$null
+  # How far an effect is from its null value is what the reader wants to see.
   open_panel(
-    axis$at, c(rows$conf.low, rows$conf.high, if (is_effect) 0), ...,
+    axis$at, c(rows$conf.low, rows$conf.high, if (is_effect) null), ...,
     labels =
       list(xlab = axis$label, ylab = estimate_label(panel$effect, found)),
     above = length(axis$opposite) + 1L
   )
   shade_confidence_set(set)
-  hatched <- hatch_unattainable(panel, list(axis))
-  graphics::abline(
-    h = if (panel$effect$has_null) 0, v = 0, col = plot_colours[["guide"]]
+  added <- rbind(
+    shade_support(panel, list(axis), found), hatch_unattainable(panel, list(axis))
   )
+  graphics::abline(h = null, v = 0, col = plot_colours[["guide"]])
   graphics::matlines(
     axis$at, rows[c("estimate", "conf.low", "conf.high")],
     lty = 1L, lwd = c(2.5, 1, 1), col = plot_colours[["data"]]
@@ -55,57 +48,7 @@ draw_curves <- function(panel, found, ...) {
     lty = c(1L, NA, 2L), lwd = c(2.5, NA, 1.5), pch = c(NA, 15L, NA)
   )
   is_shown <- c(TRUE, NROW(set) > 0L, length(tips) > 0L)
-  finish_panel(rbind(keys[is_shown, ], hatched), axis, marked, found)
-}
-
-#' The `adj` that sets a label at 0 towards the middle of some values
-#' @noRd
-inward <- function(values) {
-  if (sum(range(values)) < 0) 1.3 else -0.3
-}
-
-#' @param set A `mar_confint`, or `NULL`.
-#' @noRd
-shade_confidence_set <- function(set) {
-  if (NROW(set) > 0L) {
-    box <- graphics::par("usr")
-    searched <- attr(set, "searched")
-    graphics::rect(
-      pmax(set[, "lower"], searched[[1L]]), box[[3L]],
-      pmin(set[, "upper"], searched[[2L]]), box[[4L]],
-      col = plot_colours[["shade"]], border = NA
-    )
-  }
-}
-
-#' Hatch the shifts that no possible values could give
-#' @param axes A list of the `panel_axis()` across and, for a map, that upwards.
-#' @return Its key for `margin_legend()`, or `NULL` if none is in the panel.
-#' @noRd
-hatch_unattainable <- function(panel, axes) {
-  box <- graphics::par("usr")
-  strips <- NULL
-  for (k in which(vapply(axes, `[[`, "", "parameter") == "delta")) {
-    limits <- panel$limits[, panel$moving[[k]]]
-    ends <- range(axes[[k]]$at)
-    # A strip is the box, with its other edge drawn in to the limit.
-    is_within <- c(limits[[1L]] > ends[[1L]], limits[[2L]] < ends[[2L]])
-    for (side in which(is_within)) {
-      strips <- rbind(strips, replace(box, 2L * k + 1L - side, limits[[side]]))
-    }
-  }
-  if (is.null(strips)) {
-    return(NULL)
-  }
-  colour <- plot_colours[["guide"]]
-  graphics::rect(
-    strips[, 1L], strips[, 3L], strips[, 2L], strips[, 4L], density = 12,
-    col = colour, border = NA
-  )
-  data.frame(
-    label = "not attainable", col = colour, lty = NA, lwd = 1,
-    pch = utf8ToInt("/")
-  )
+  finish_panel(rbind(keys[is_shown, ], added), axis, marked, found)
 }
 
 #' The tipping-point map: one coefficient over two groups' shifts
@@ -126,10 +69,12 @@ draw_map <- function(panel, found, ...) {
     labels = list(xlab = across$label, ylab = up$label, xaxs = "i", yaxs = "i"),
     above = length(across$opposite) + 1L
   )
-  # The interval excludes zero where either of these is positive. Each is nearly
-  # a plane, and so interpolates well.
+  # The interval excludes the null value where either of these is positive. Each
+  # is nearly a plane, and so interpolates well.
+  null <- panel$effect$null
   is_judged <- !anyNA(rows$conclusion)
-  limits <- list(surface(rows$conf.low), -surface(rows$conf.high))[is_judged]
+  limits <- list(surface(rows$conf.low) - null, null - surface(rows$conf.high))
+  limits <- limits[is_judged]
   graphics::rect(
     min(x), min(y), max(x), max(y), border = NA,
     col = if (is_judged) plot_colours[["shade"]]
@@ -137,7 +82,9 @@ draw_map <- function(panel, found, ...) {
   for (z in Filter(function(z) any(z > 0), limits)) {
     graphics::.filled.contour(x, y, z, c(0, 2 * max(z)), "white")
   }
-  hatched <- hatch_unattainable(panel, list(across, up))
+  axes <- list(across, up)
+  added <-
+    rbind(shade_support(panel, axes, found), hatch_unattainable(panel, axes))
   graphics::abline(h = 0, v = 0, col = plot_colours[["guide"]], lty = 3L)
   if (diff(range(rows$estimate)) > 0) {
     graphics::contour(
@@ -161,17 +108,19 @@ draw_map <- function(panel, found, ...) {
   if (panel$at_origin && prod(range(x)) <= 0 && prod(range(y)) <= 0) {
     mark_origin(0, 0, panel, c(inward(x), inward(y)))
   }
+  added <- rbind(mark_joint(panel, axes, found), added)
   name <- estimate_label(panel$effect, found)
   keys <- data.frame(
     label = c(
       toString(c(name, panel$assume, panel$fixed)),
-      paste(interval_words(found), "includes 0"), "tipping line"
+      paste(interval_words(found), "includes", rounded(null, 7L)),
+      "tipping line"
     ),
     col = plot_colours[c("data", "shade", "mark")],
     lty = c(1L, NA, 1L), lwd = c(1, NA, 3), pch = c(NA, 15L, NA)
   )
   is_shown <- c(TRUE, is_judged, length(crossing) > 0L)
-  finish_panel(rbind(keys[is_shown, ], hatched), across, marked, found)
+  finish_panel(rbind(keys[is_shown, ], added), across, marked, found)
   opposite_axis(4L, up)
 }
 
@@ -183,16 +132,17 @@ draw_intervals <- function(answers, found, ...) {
   with_panels(length(shown), for (term in shown) {
     rows <- list2DF(join_rows(lapply(answers[terms == term], `[[`, "rows")))
     effect <- answers[[match(term, terms)]]$effect
-    is_effect <- measure_table[effect$measure, "compares"]
+    is_effect <- is_judged_effect(effect, found)
+    null <- if (effect$has_null) effect$null
     height <- rev(seq_len(nrow(rows)))
     open_panel(
-      c(rows$conf.low, rows$conf.high, if (is_effect) 0),
+      c(rows$conf.low, rows$conf.high, if (is_effect) null),
       c(0.6, nrow(rows) + 0.6), ...,
       labels = list(ylab = "", yaxt = "n", xlab = paste0(
         estimate_label(effect, found), ", with ", interval_words(found)
       ))
     )
-    graphics::abline(v = if (effect$has_null) 0, col = plot_colours[["guide"]])
+    graphics::abline(v = null, col = plot_colours[["guide"]])
     colour <- plot_colours[["data"]]
     graphics::segments(rows$conf.low, height, rows$conf.high, col = colour)
     marked <- rows$is_marked

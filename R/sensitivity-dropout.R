@@ -80,7 +80,8 @@
 #' @export
 mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
                                              target = NULL, level = 0.95,
-                                             data = NULL, by = NULL, ...) {
+                                             data = NULL, by = NULL,
+                                             margin = NULL, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
   object <- migrated(object)
@@ -102,7 +103,7 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
     source = test_source(object)
   )
   problem <- imputation_problem(trial, design, study, plan)
-  new_sensitivity(normal_estimator(problem), grid, level)
+  new_sensitivity(normal_estimator(problem), grid, level, margin)
 }
 
 check_normal_trial <- function(trial) {

@@ -43,9 +43,11 @@ new_estimator <- function(at, study, effects, shift, search, method,
   cautions <-
     raised_cautions(c(cautions, list(excluded = is_mostly_excluded(study))))
   stopifnot(
-    is.function(at), effects$variable %in% c(names(model$terms), NA),
+    is.function(at),
+    effects$variable %in% c(names(model$terms), NA) | effects$is_average,
     length(search$reach) %in% c(1L, length(study$n)),
-    is.null(search$implied) == is.null(shift$bounds),
+    is.null(shift$bounds) || is.function(search$implied),
+    length(search$recorded) %in% c(0L, length(study$n)),
     "the method has no words" = is.function(utils::getS3method(
       "method_sentences", method$code, TRUE, environment(new_estimator)
     )),
@@ -104,7 +106,7 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
 #' @param parameter What is varied: "delta", or "gamma" with its `unit`.
 #' @param sd `NULL`, or a standard deviation on that scale.
 #' @param bounds `NULL`, or the range within which the mean of the shifted
-#'   values must stay to be attainable.
+#'   values must stay to be attainable. `NULL` says that no shift can leave it.
 #' @noRd
 new_shift <- function(values, scale, n_missing, count = n_missing,
                       multiplies = NULL, parameter = "delta", unit = NULL,
@@ -127,13 +129,17 @@ new_shift <- function(values, scale, n_missing, count = n_missing,
 #' @param grid_end,grid_steps The end of the default grid of gamma, and the
 #'   steps of that of delta on each side.
 #' @param implied A function of one delta, the position of a group and one of
-#'   `assume`, which gives the mean of that group's shifted values. `NULL` says
-#'   that no shift can take them beyond the outcome's range.
+#'   `assume`, which gives the mean of that group's shifted values; or `NULL`.
+#' @param recorded With `implied`, the mean of each group's recorded values.
+#' @param explained `NULL`, or for each group the mean prediction for the
+#'   shifted values less that for the recorded ones, on the scale of delta.
+#'   Without it, `implied` at 0 and `recorded` stand for those predictions.
 #' @noRd
 new_search <- function(step, reach, grid_end = 1.6 * step, grid_steps = 10L,
-                       implied = NULL) {
+                       implied = NULL, recorded = NULL, explained = NULL) {
   stopifnot(
-    step > 0, is.numeric(reach), is.null(implied) || is.function(implied)
+    step > 0, is.numeric(reach), is.null(implied) == is.null(recorded),
+    is.null(implied) || is.function(implied)
   )
   mget(names(formals(new_search)))
 }

@@ -77,7 +77,9 @@
 #' @export
 mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
                                auxiliary = NULL, vcov = NULL, cluster = NULL,
-                               level = 0.95, ...) {
+                               level = 0.95, effect = NULL,
+                               measure = c("difference", "ratio", "odds ratio"),
+                               margin = NULL, exclusion = NULL, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
   read <- read_fit(object, data, parent.frame(), "mar_sensitivity()")
@@ -93,55 +95,66 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
   imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
   imputation <- c(imputation, fit_variance(imputation, object, vcov, sampling))
   imputation$separated <- separated_rows(imputation, analysis)
+  coefficients <- fit_coefficients(analysis, imputation, groups$group)
+  effect <-
+    read_effect(effect, measure, coefficients, analysis, read, groups$group)
   estimator <- fit_estimator(
-    analysis, imputation, groups, sampling, vcov_source(vcov, substitute(vcov))
+    analysis, imputation, groups, sampling, effect,
+    vcov_source(vcov, substitute(vcov))
   )
-  new_sensitivity(estimator, grid, level)
+  new_sensitivity(estimator, grid, level, margin)
+}
+
+#' The `coefficients` of `read_effect()`
+#' @noRd
+fit_coefficients <- function(analysis, imputation, group) {
+  terms <- names(analysis$coefficients)
+  effects <- regression_effects(
+    terms, analysis$design, group, analysis$family$link, analysis$is_share
+  )
+  effects$df <- imputation$df
+  effects$is_infinite <-
+    if (any(imputation$separated)) is_infinite_column(analysis) else FALSE
+  list2DF(lapply(effects, rep_len, length(terms)))
 }
 
 #' @param analysis A `fit_analysis()`, and `groups` a `read_groups()`.
 #' @param supplied The `vcov_source()`.
 #' @inheritParams mean_score_estimates
 #' @noRd
-fit_estimator <- function(analysis, imputation, groups, sampling, supplied) {
+fit_estimator <- function(analysis, imputation, groups, sampling, effect,
+                          supplied) {
   family <- analysis$family
   design <- analysis$design
   recorded <- analysis$recorded
   group <- groups$group
-  terms <- names(analysis$coefficients)
   shifted <- group_codes(group, length(recorded)) * !recorded
   offsets <- design$model$offsets
   measures <-
     link_measures(family$link, analysis$is_share, length(offsets) > 0L)
-  is_separated <- any(imputation$separated)
   is_negbin <- inherits(analysis$fit, "negbin")
   new_estimator(
-    at = mean_score_estimates(analysis, imputation, shifted, sampling),
+    at = mean_score_estimates(analysis, imputation, shifted, sampling, effect),
     study = list(
       kind = "sample", outcome = analysis$name, event = analysis$event,
       recorded = recorded, group = group, by = groups$by,
       excluded = analysis$excluded,
       labels = c(analysis$labels, groups$labels, imputation$labels)
     ),
-    effects = c(
-      regression_effects(terms, design, group, family$link, analysis$is_share),
-      list(
-        df = imputation$df,
-        is_infinite = if (is_separated) is_infinite_column(analysis) else FALSE
-      )
-    ),
+    effects = as.list(effect$effects),
     shift = list(
       values = "missing", scale = family$link, multiplies = measures$multiplies,
       sd = if (family$link == "identity") analysis$spread,
       bounds = if (analysis$is_share) 0:1 else range(analysis$y, na.rm = TRUE)
     ),
     search = c(
-      delta_range(analysis),
-      list(implied = shifted_mean(analysis, imputation, shifted))
+      delta_range(analysis), fit_yardsticks(analysis, imputation, group)
     ),
     method = list(
       code = "mean_score", auxiliary = imputation$auxiliary,
       variance = imputation$variance, supplied = supplied,
+      contrast = if (identical(effect$effects$measure, "contrast")) effect$parts,
+      is_averaged = !is.null(effect$assignments) && ncol(analysis$x) > 1L,
       clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
     ),
     model = list(
@@ -152,14 +165,17 @@ fit_estimator <- function(analysis, imputation, groups, sampling, supplied) {
     cautions = list(
       small_interval = is_too_small(recorded, group, sampling) ||
         has_few_clusters(sampling$survey),
-      separated = is_separated
+      separated = any(imputation$separated),
+      extrapolated = extrapolated_terms(
+        list(x = imputation$x, terms = colnames(imputation$x)), recorded
+      )
     )
   )
 }
 
 #' @export
 method_sentences.mean_score <- function(method, study, label) {
-  sentence(
+  imputed <- sentence(
     "missing values were imputed under a pattern-mixture model by the mean ",
     "score method",
     if (length(method$auxiliary) > 0L) {
@@ -176,26 +192,53 @@ method_sentences.mean_score <- function(method, study, label) {
       )
     }
   )
+  c(imputed, contrast_sentence(method$contrast, label), if (isTRUE(method$is_averaged)) {
+    "The model's predictions were averaged over all observations."
+  })
 }
 
-#' The `implied()` of `new_search()`
-#' @param shifted For each row the number of its delta, or 0 if it is recorded.
+#' @param parts Those of a `read_effect()`, or `NULL`.
 #' @noRd
-shifted_mean <- function(analysis, imputation, shifted) {
-  is_movable <- rep_len(!imputation$separated, length(shifted))
-  groups <- lapply(seq_len(max(shifted)), function(group) {
-    rows <- which(shifted == group)
+contrast_sentence <- function(parts, label) {
+  if (is.null(parts)) {
+    return(NULL)
+  }
+  names <- rep("the intercept", length(parts$weights))
+  is_term <- lengths(parts$terms) > 0L
+  names[is_term] <- term_words(parts$terms[is_term], label)
+  suffix <- ifelse(nzchar(parts$suffix), paste0(" (", parts$suffix, ")"), "")
+  sentence(
+    "the contrast gave a weight of ",
+    join_with_and(paste0(rounded(parts$weights, 7L), " to ", names, suffix))
+  )
+}
+
+#' The `implied`, `recorded` and `explained` of `new_search()`
+#' @param group `NULL`, or the factor of each row's group.
+#' @noRd
+fit_yardsticks <- function(analysis, imputation, group) {
+  recorded <- analysis$recorded
+  codes <- group_codes(group, length(recorded))
+  is_movable <- rep_len(!imputation$separated, length(codes))
+  groups <- lapply(seq_len(max(nlevels(group), 1L)), function(group) {
+    rows <- which(!recorded & codes == group)
     weights <- analysis$weights[rows]
     list(
       eta = unname(imputation$eta[rows]), shares = weights / sum(weights),
       is_movable = is_movable[rows]
     )
   })
-  function(delta, group, assume) {
-    own <- groups[[group]]
-    shifts <- if (is.finite(delta)) delta * own$is_movable else delta
-    sum(own$shares * analysis$family$linkinv(own$eta + shifts))
-  }
+  means <- function(values) recorded_means(values, analysis$weights, codes)
+  list(
+    implied = function(delta, group, assume) {
+      own <- groups[[group]]
+      shifts <- if (is.finite(delta)) delta * own$is_movable else delta
+      sum(own$shares * analysis$family$linkinv(own$eta + shifts))
+    },
+    recorded = means(analysis$y),
+    explained = vapply(groups, function(own) sum(own$shares * own$eta), 0) -
+      means(replace(imputation$eta, !recorded, NA))
+  )
 }
 
 #' Stop if a `grid` has an infinite delta that is no failure or success

@@ -161,17 +161,19 @@ new_grid <- function(values) {
   if (count <= 2L) {
     return(unname(as.matrix(expand.grid(values))))
   }
-  grid <- on_axes(unlist(values), rep(seq_len(count), lengths(values)), count)
+  moving <- rep(seq_len(count), lengths(values))
+  grid <- on_lines(unlist(values), moving, diag(count))
   grid[first_equal_row(grid) == seq_len(nrow(grid)), , drop = FALSE]
 }
 
-#' A grid of `count` groups, in each row of which only one is away from 0
-#' @param value,moving For each row, that group's value and its position.
+#' A grid of points on some lines through 0
+#' @param value,line For each row, how far along it is, and on which.
+#' @param lines A matrix with a row for each line, which has each group's shift
+#'   at the value 1.
 #' @noRd
-on_axes <- function(value, moving, count) {
-  grid <- matrix(0, length(value), count)
-  grid[cbind(seq_along(value), moving)] <- value
-  grid
+on_lines <- function(value, line, lines) {
+  directions <- lines[line, , drop = FALSE]
+  replace(directions * value, directions == 0 | value == 0, 0)
 }
 
 #' Round values out to the `grid_end` of an estimator's `search`

@@ -50,20 +50,21 @@ normal_estimator <- function(problem) {
     problem$centre + scale * mean + delta
   }
   core <- problem$core
+  outcome <- problem$trial$outcome[, core$visit]
   visits_estimator(
     problem, at,
     shift = list(
       values = "after_dropout", scale = "identity", parameter = core$shift,
       count = tabulate(core$group[is_after_onset(problem)], max(core$group)),
       unit = if (by_gamma) new_effect_unit(binary = FALSE, scale, "logit"),
-      sd = scale,
-      bounds = range(problem$trial$outcome[, core$visit], na.rm = TRUE)
+      sd = scale, bounds = range(outcome, na.rm = TRUE)
     ),
     # The search ends at a mean shift of 10 standard deviations. A gamma that
     # shifts next to nothing would never get there.
     search = list(
       step = step, reach = 10 * step / pmax(abs(mean_shifts), 1e-4),
-      implied = implied
+      implied = implied,
+      recorded = recorded_means(outcome, core$weights, core$group)
     ),
     method = list(code = "imputation", covariance = fit$covariance),
     cautions = list(covariance = setdiff(fit$covariance, "unstructured"))

@@ -40,7 +40,7 @@ interpolating <- function(fit_at, tolerance) {
       }
     }
     # An interpolation that is too rough to keep is still a good start.
-    start <- best$values[, 1L]
+    start <- attr(best$values, "start")
     values <- if (is.null(start)) fit_at(point) else fit_at(point, start)
     remember(point, values, 0L)
   }
@@ -48,7 +48,7 @@ interpolating <- function(fit_at, tolerance) {
 
 #' Newton's interpolating series, cut off where its terms are smallest
 #' @param offsets How far each known point is from the one that is wanted.
-#' @param values For each of those, a matrix of estimates and variances.
+#' @param values For each of those, what a `mean_score_fitter()` gives.
 #' @return A list of the `values` at that point, their `error` as a share of a
 #'   standard error, and whether it `is_between` the points that were used.
 #' @noRd
@@ -56,7 +56,8 @@ newton_series <- function(offsets, values) {
   nearest <- utils::head(order(abs(offsets)), 10L)
   offsets <- offsets[nearest]
   first <- values[[nearest[[1L]]]]
-  terms <- matrix(unlist(values[nearest]), ncol = length(nearest))
+  terms <- lapply(values[nearest], function(one) c(one, attr(one, "start")))
+  terms <- matrix(unlist(terms), ncol = length(nearest))
   # Column k becomes the divided difference of the first k points, and then the
   # change that the k-th point makes to the interpolation.
   for (k in seq_along(offsets)[-1L]) {
@@ -66,13 +67,16 @@ newton_series <- function(offsets, values) {
   }
   factors <- cumprod(c(1, -offsets))[seq_along(offsets)]
   terms <- terms * rep(factors, each = nrow(terms))
-  sizes <- apply(abs(terms) / c(sqrt(first[, 2L]), 2 * first[, 2L]), 2L, max)
+  own <- seq_along(first)
+  units <- c(sqrt(first[, 2L]), 2 * first[, 2L])
+  sizes <- apply(abs(terms[own, , drop = FALSE]) / units, 2L, max)
   # One term may vanish by symmetry, so the one before it must be small too.
   errors <- pmax(sizes, c(Inf, Inf, sizes[-1L] / 10)[seq_along(sizes)])
   errors[is.na(errors)] <- Inf
   used <- seq_len(max(which(errors == min(errors))))
+  sums <- rowSums(terms[, used, drop = FALSE])
   list(
-    values = matrix(rowSums(terms[, used, drop = FALSE]), ncol = 2L),
+    values = structure(matrix(sums[own], ncol = 2L), start = sums[-own]),
     error = min(errors),
     is_between = min(offsets[used]) <= 0 && max(offsets[used]) >= 0
   )

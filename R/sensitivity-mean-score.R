@@ -11,27 +11,32 @@
 #' @param group For each row the number of its delta, or 0 if it is recorded.
 #' @param sampling A list with the sampling fields, or `NULL` if the rows are
 #'   independent.
+#' @param effect A `read_effect()`.
 #' @noRd
-mean_score_estimates <- function(analysis, imputation, group, sampling) {
+mean_score_estimates <- function(analysis, imputation, group, sampling,
+                                 effect) {
   interpolate <- is_worth_interpolating(analysis, sampling)
-  # As a share of a standard error. It is loosest where fits are dearest, and
-  # there the standard errors are small.
-  tolerance <- min(max(1e-16 * length(group)^2, 1e-8), 1e-4)
+  # As a share of a standard error. It is loosest where fits are dearest.
+  size <- length(group) * max(ncol(analysis$x) / 10, 1)^2
+  tolerance <- min(max(1e-16 * size^2, 1e-8), 1e-4)
   fit_at <- mean_score_fitter(
-    analysis, imputation, group, sampling, tolerance / 20
+    analysis, imputation, group, sampling, effect, tolerance / 20
   )
   if (interpolate) {
     fit_at <- interpolating(fit_at, tolerance)
   }
+  is_proportion <- identical(effect$effects$measure, "proportion") &&
+    !is.null(effect$assignments)
   function(grid, assume) {
     order <- if (interpolate) coarse_to_fine(grid) else seq_len(nrow(grid))
     found <- map_here(order, function(i) fit_at(grid[i, ]), interpolate)
     found <- matrix(unlist(found[order(order)]), ncol = nrow(grid))
-    terms <- seq_along(analysis$coefficients)
-    list(
-      estimate = found[terms, , drop = FALSE],
-      std.error = sqrt(found[-terms, , drop = FALSE])
-    )
+    terms <- seq_len(nrow(found) / 2)
+    estimate <- found[terms, , drop = FALSE]
+    error <- sqrt(found[-terms, , drop = FALSE])
+    list(estimate = estimate, std.error = error, cautions = if (is_proportion) {
+      list(rough_risk = c(pmin(estimate, 1 - estimate) < 2 * error))
+    })
   }
 }
 
@@ -41,71 +46,65 @@ is_worth_interpolating <- function(analysis, sampling) {
   length(analysis$x) > 2e4 || !is.null(sampling$survey)
 }
 
-#' A function of each group's delta, and perhaps of estimates to start from
+#' A function of each group's delta, and perhaps of a `start`
 #'
 #' It gives a matrix whose two columns are the estimates and their variances, or
-#' NA if there is no fit.
+#' NA if there is no fit. Its attribute `start` would start the same fit.
 #' @param precision The last step of a fit, as a share of the residuals' size.
 #' @noRd
-mean_score_fitter <- function(analysis, imputation, group, sampling,
+mean_score_fitter <- function(analysis, imputation, group, sampling, effect,
                               precision) {
-  beta <- analysis$coefficients
   # The user's fit has decided which columns are collinear.
   control <- mar_control(precision, rank_tolerance = 1e-14)
-  basis <-
-    orthonormal_basis(analysis$x, analysis$weights, list(control = control))
-  to_design <- basis$to_design
-  own <- seq_along(beta)
+  basis <- working_basis(analysis$x, analysis$weights, control)
+  own <- seq_along(analysis$coefficients)
   # The core's z is that basis, followed by any auxiliaries as they are.
   to_core <- diag(ncol(imputation$x))
-  to_core[own, own] <- solve(to_design, tol = 0)
+  to_core[own, own] <- basis$from_design
   family <- core_family(analysis$family)
   is_plain <- is.null(sampling) && is_canonical(family)
   influence <- if (!is_plain) fit_influence(imputation)
   handle <- core_mean_score(list(
     z = cbind(basis$vectors, imputation$x[, -own, drop = FALSE]),
-    rank = length(beta), eta = analysis$eta, predicted = imputation$eta,
+    rank = length(own), eta = analysis$eta, predicted = imputation$eta,
     weights = analysis$weights, y = if (!is_canonical(family)) analysis$y,
     # Each group's separated rows are a group of their own, which follows it.
     group = 2L * group - (group > 0L & !imputation$separated),
     family = family, pearson = analysis$pearson, control = control
   ))
+  effect_at <-
+    effect_function(effect, analysis$coefficients, basis, handle, !is_plain)
   fit_from <- function(delta, start) {
-    move <- drop(to_core[own, own] %*% (start - beta))
     # A separated row's true linear predictor is beyond any finite shift.
     deltas <- c(rbind(delta, replace(delta, is.finite(delta), 0)))
-    core_mean_score_at(handle, deltas, move, !is_plain)
+    core_mean_score_at(handle, deltas, start, !is_plain)
   }
-  function(delta, start = beta) {
+  function(delta, start = 0 * own) {
     fit <- fit_from(delta, start)
     if (!is.null(fit$status) && !missing(start)) {
-      fit <- fit_from(delta, beta)
+      fit <- fit_from(delta, 0 * own)
     }
-    if (!is.null(fit$status)) {
-      return(matrix(NA_real_, length(beta), 2L))
+    found <- if (is.null(fit$status)) effect_at(fit$move)
+    if (is.null(found)) {
+      return(matrix(NA_real_, length(effect$effects$term), 2L))
     }
-    bread <- to_design %*% fit$inverse
+    bread <- found$on_basis %*% fit$inverse
     jacobian <- bread %*% fit$excess %*% to_core
-    diag(jacobian) <- diag(jacobian) + 1
+    jacobian[, own] <- jacobian[, own] + found$gradient
     inherited <- diagonal_form(jacobian, imputation$covariance)
     added <- if (is_plain) {
-      diagonal_form(bread, fit$meat)
+      diagonal_form(bread, fit$meat) +
+        rowSums(2 * bread * found$cross) + found$meat
     } else {
-      terms <- cbind(basis$vectors * fit$residuals, influence)
+      terms <- cbind(basis$vectors * fit$residuals, influence, found$influence)
       added_variance(
         total_covariance(terms, sampling), inherited,
-        first = cbind(0 * bread, jacobian),
-        second = cbind(bread, -bread %*% fit$drift %*% to_core)
+        first = cbind(0 * bread, jacobian, 0 * found$mix),
+        second = cbind(bread, -bread %*% fit$drift %*% to_core, found$mix)
       )
     }
-    cbind(beta + to_design %*% fit$move, inherited + added)
+    structure(cbind(found$estimate, inherited + added), start = fit$move)
   }
-}
-
-#' The diagonal of `left %*% middle %*% t(right)`
-#' @noRd
-diagonal_form <- function(left, middle, right = left) {
-  rowSums((left %*% middle) * right)
 }
 
 #' What the second of two parts adds to the variance of each estimate

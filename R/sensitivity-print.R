@@ -28,7 +28,8 @@ print.mar_sensitivity <- function(x, digits = max(3L, getOption("digits") - 3L),
   held <- unlist(lapply(answers, `[[`, "held"), FALSE)
   lines <- list(
     attainable_sentence(if (is_brief) found$held else held, found),
-    marked_tip_sentence(tips),
+    marked_tip_sentence(answers, is_brief), support_sentences(found, is_brief),
+    scale_sentences(found),
     c(parameter_sentence(found), grid_sentence(shown, found)),
     c(missing_count_sentence(found), dropout_sentences(found)),
     c(
@@ -59,162 +60,32 @@ analysis_title <- function(shown, found) {
     if (all(shown$term == effect$term)) {
       effect_words(effect, found)
     } else {
-      "coefficients"
+      if (effect$is_average) effect$variable else "coefficients"
     },
     if (length(assume) == 1L) {
       paste0(" ", if (assume %in% rownames(assumption_table)) "under ", assume)
     },
-    if (effect$scale != "identity") paste0(",", scale_words(effect$scale))
-  )
-}
-
-#' What the column of tipping points means
-#' @noRd
-tipping_key_sentence <- function(found) {
-  paste0(
-    "A tipping point is the nearest delta at which the interval comes to ",
-    "include or exclude 0; attr(, \"tipping\") has them all.",
-    if (length(found$held) > 0L) {
-      paste0(" \"none\" means none ", regions_words(found$held, found), ".")
+    if (effect$scale != "identity") paste0(",", scale_words(effect$scale)),
+    if (effect$is_average && measure_table[effect$measure, "compares"]) {
+      paste(", as the", measure_table[effect$measure, "words"])
     }
   )
 }
 
-#' Where an answer's conclusion changes, and where it does not
+#' How to read the columns, where that is not as usual
 #' @noRd
-conclusion_lines <- function(answer, found) {
-  tips <- answer$tips
-  subject <- paste0(
-    effect_words(answer$effect, found),
-    if (length(found$assume) > 1L) paste(" under", answer$assume)
-  )
-  places <- paste0(
-    "at ", vapply(seq_len(nrow(tips)), function(i) {
-      shift_words(tips$delta[[i]], tips[["gamma"]][i], found$shift)
-    }, ""),
-    in_group_words(tips$group, found$study), ifelse(tips$is_marked, "*", "")
-  )
-  changes <- vapply(unique(tips$to), function(to) {
-    paste("to", to, paste(places[tips$to == to], collapse = ", or "))
-  }, "")
+scale_sentences <- function(found) {
+  effect <- found$answers[[1L]]$effect
   c(
-    if (answer$effect$is_infinite) {
-      paste0(
-        "A tipping point is undefined for ", subject, ", whose estimate under ",
-        "MAR is infinite: the table shows only where the fit stopped."
+    if (!is.null(found$margin)) {
+      sentence(
+        if (!is.null(found$rows[["p.value"]])) "two-sided p-values and ",
+        "conclusions are against the margin ", rounded(found$margin, 7L),
+        scale_words(effect$scale)
       )
     },
-    if (nrow(tips) > 0L) {
-      paste0(
-        "Tipping point: ", subject, " goes from ", tips$from[[1L]], " ",
-        paste(changes, collapse = "; and "), ".",
-        sprintf(" %s", rejection_sentence(tips, found))
-      )
-    },
-    if (length(answer$held) > 0L) {
-      paste0(
-        "No tipping point for ", subject, " ",
-        regions_words(answer$held, found), ".",
-        sprintf(" Together they make it %s.", lost_words(answer$lost, found))
-      )
-    }
+    if (effect$is_logged) "The standard error is that of the ratio's logarithm."
   )
-}
-
-#' @param lost A `lost_scenario()`, or `NULL`.
-#' @noRd
-lost_words <- function(lost, found) {
-  if (!is.null(lost)) {
-    places <- in_group_words(lost$shifts$group, found$study)
-    paste0(
-      lost$row$conclusion, " at delta = ",
-      join_with_and(paste0(rounded(lost$shifts$delta), places))
-    )
-  }
-}
-
-#' What the test makes of the gammas of some tipping points, or `NULL`
-#' @noRd
-rejection_sentence <- function(tips, found) {
-  known <- which(!is.na(tips[["rejected"]]))
-  if (length(known) == 0L) {
-    return(NULL)
-  }
-  doubts <- caution_words(named_cautions(attr(found$set, "cautions")))
-  sentence(
-    "the test ",
-    join_with_and(paste0(
-      ifelse(tips$rejected[known], "rejects", "does not reject"), " gamma = ",
-      rounded(tips$gamma[known]), " (odds ratio ",
-      reported_ratios(tips$odds.ratio[known]), " ", found$shift$unit$words, ")"
-    )),
-    if (any(tips$rejected[known])) ", if its assumptions hold",
-    if (nzchar(doubts)) paste0(" (caution: ", doubts, ")")
-  )
-}
-
-marked_tip_sentence <- function(tips) {
-  if (any(tips$is_marked)) {
-    cautions <- named_cautions(unique(unlist(tips$raised)))
-    sentence("at a tipping point marked *, ", caution_words(cautions))
-  }
-}
-
-#' One shift or a range of two, as in "delta = 2.5 (0.36 SD; gamma = -0.18)"
-#' @param gamma Those that give `delta`. Either may be unknown.
-#' @noRd
-shift_words <- function(delta, gamma, shift) {
-  gamma <- if (!is.null(gamma)) paste("gamma =", range_words(gamma))
-  if (is.null(delta) || anyNA(delta)) {
-    return(gamma)
-  }
-  asides <- c(
-    if (!is.null(shift$multiplies) && all(is.finite(delta))) {
-      paste(shift$multiplies, "times", range_words(exp(delta)))
-    } else if (!is.null(shift$sd)) {
-      paste(range_words(delta / shift$sd, 2L), "SD")
-    },
-    gamma
-  )
-  paste0(
-    "delta = ", range_words(delta),
-    if (length(asides) > 0L) paste0(" (", paste(asides, collapse = "; "), ")")
-  )
-}
-
-#' Some `held_regions()`, as in "from delta = -20 to 20 in drug alone"
-#' @noRd
-regions_words <- function(regions, found) {
-  study <- found$study
-  each <- vapply(regions, function(region) {
-    delta <- region$delta
-    if (!is.null(delta)) {
-      delta <- truncated(delta, vapply(abs(delta), decimals_for, 0, 3L))
-    }
-    paste0(
-      "from ", shift_words(delta, region$gamma, found$shift),
-      if (length(study$groups) > 1L) {
-        groups <- level_names(study$groups[region$groups], study$by)
-        paste(" in", join_with_and(groups, "or"), "alone")
-      }
-    )
-  }, "")
-  paste(each, collapse = ", or ")
-}
-
-#' Why a region ends short of the search, if any does
-#' @param regions A list of all those that the print has given.
-#' @noRd
-attainable_sentence <- function(regions, found) {
-  bounds <- found$shift$bounds
-  if (any(vapply(regions, `[[`, NA, "is_cut"))) {
-    sentence(
-      "a shift is not counted if it takes the mean of the ",
-      shifted_words(found), " outside ",
-      # Those of a risk are known. Any others are only what was seen.
-      if (any(bounds != 0:1)) "the recorded range, ", range_words(bounds)
-    )
-  }
 }
 
 parameter_sentence <- function(found) {
@@ -255,7 +126,8 @@ grid_sentence <- function(shown, found) {
     "tidy() gives all ", count_of(nrow(found$rows), "row"),
     if (length(found$answers) == 1L && !is.null(answer$crossed)) {
       paste0(
-        "; the result stays ", answer$estimate$conclusion, " in ",
+        "; the result stays ",
+        side_words(answer$estimate$conclusion, answer$effect), " in ",
         with_commas(answer$crossed[["held"]]), " of ",
         count_of(total, paste0(
           if (total < nrow(answer$rows)) "attainable ", "combination"
@@ -307,9 +179,10 @@ model_sentences <- function(found) {
 #' @noRd
 analysis_caution_line <- function(shown, found) {
   marked <- sum(found$rows$is_marked)
-  caution_line(cautions_on(found, list(found$rows, shown)), c(
+  cautions <- cautions_on(found, list(found$rows, shown))
+  caution_line(c(cautions, found$support$cautions), c(
     if (any(shown$is_marked)) "(*)",
-    if (marked > 0L && length(found$cautions) == 0L) {
+    if (marked > 0L && length(c(found$cautions, found$support$cautions)) == 0L) {
       paste("in", marked, "of", count_of(nrow(found$rows), "row"))
     }
   ))

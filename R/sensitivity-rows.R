@@ -44,10 +44,10 @@ estimated_rows <- function(at, grid, settings) {
     common <- c(
       by_group(grid, parameter),
       list(
-        term = rep(effects$term, nrow(grid)), estimate = estimate,
-        std.error = error
+        term = rep(effects$term, nrow(grid)),
+        estimate = unlogged(estimate, effects), std.error = error
       ),
-      confidence_limits(estimate, error, settings$level, effects$df)
+      confidence_limits(estimate, error, settings$level, effects)
     )
     own <- take(found$columns, combination)
     caution <- row_cautions(settings$cautions, found$cautions, nrow(grid))
@@ -55,7 +55,8 @@ estimated_rows <- function(at, grid, settings) {
     if (parameter == "gamma") {
       return(c(common, own, by_group(found$delta, "delta"), caution))
     }
-    p <- p_value(estimate / error, "two.sided", effects$df)
+    distance <- estimate - logged(effects$null, effects)
+    p <- p_value(distance / error, "two.sided", effects$df)
     assume <- if (!is.null(assume)) list(assume = rep(assume, length(p)))
     c(common, list(p.value = p), caution, assume, own)
   }
@@ -66,9 +67,25 @@ estimated_rows <- function(at, grid, settings) {
   take(rows, order(rep(combination, length(settings$assume))))
 }
 
-confidence_limits <- function(estimate, error, level, df) {
-  half <- stats::qt((1 + level) / 2, df) * error
-  list(conf.low = estimate - half, conf.high = estimate + half)
+#' @param estimate The `logged()` estimates of some `effects`, which recycle.
+#' @noRd
+confidence_limits <- function(estimate, error, level, effects) {
+  half <- stats::qt((1 + level) / 2, effects$df) * error
+  list(
+    conf.low = unlogged(estimate - half, effects),
+    conf.high = unlogged(estimate + half, effects)
+  )
+}
+
+#' Values of some `effects`, on the scale of their standard errors
+#' @noRd
+logged <- function(values, effects, fun = log) {
+  at <- which(rep_len(effects$is_logged, length(values)))
+  replace(values, at, fun(values[at]))
+}
+
+unlogged <- function(values, effects) {
+  logged(values, effects, exp)
 }
 
 #' The `caution` on each of `count` combinations, and the codes that it `raised`

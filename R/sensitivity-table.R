@@ -15,8 +15,10 @@ tidy.mar_sensitivity <- function(x, ...,
     check_number(conf.level, "conf.level", above = 0, below = 1)
     check_whole_analysis(x, "x")
     effects <- attr(x, "settings")$effects
-    df <- effects$df[match(x$term, effects$term)]
-    table[limits] <- confidence_limits(x$estimate, x$std.error, conf.level, df)
+    effects <- take(effects, match(x$term, effects$term))
+    table[limits] <- confidence_limits(
+      logged(x$estimate, effects), x$std.error, conf.level, effects
+    )
   }
   table[conf.int | !names(table) %in% limits]
 }

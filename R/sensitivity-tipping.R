@@ -1,8 +1,8 @@
 # Where the conclusions of a sensitivity analysis change.
 #
-# One group moves at a time, outwards from 0 on a ladder of values. A tipping
-# point lies between the first rung at which a conclusion differs from that at 0
-# and the rung before it.
+# The search follows lines outwards from 0, each on a ladder of values. On most
+# of them one group moves alone. A tipping point lies between the first rung at
+# which a conclusion differs from that at 0 and the rung before it.
 
 #' Whether each of some `terms` has no finite estimate, and so no conclusion
 #' @noRd
@@ -45,71 +45,92 @@ outward_rungs <- function(given, reach, step) {
 #'   `searched`.
 #' @noRd
 search_tipping <- function(rows_at, ladder, settings) {
+  found <- search_lines(rows_at, diag(length(ladder)), ladder, settings)
+  list(
+    tipping = tipping_table(found$rows, found$tips, settings),
+    origin = found$origin,
+    searched = Map(function(path, moving) {
+      describe_search(path, found$origin, moving, settings)
+    }, found$paths, seq_along(ladder))
+  )
+}
+
+#' The tipping points on some `lines`, as in `on_lines()`
+#' @param ladder A list with the rungs of each line.
+#' @param terms `NULL`, or a list with the effects that are sought on each.
+#' @return A list of the `tips`, which are `first_changes()` with their `line`;
+#'   the result's `rows` at those and at the `origin`; and for each line its
+#'   rows from one end of the search to the other, as `paths`.
+#' @noRd
+search_lines <- function(rows_at, lines, ladder, settings, terms = NULL) {
   count <- length(ladder)
-  moving <- c(1L, rep(seq_len(count), lengths(ladder)))
+  line <- c(1L, rep(seq_len(count), lengths(ladder)))
   value <- c(0, unlist(ladder))
-  rows <- rows_at(on_axes(value, moving, count))
+  rows <- rows_at(on_lines(value, line, lines))
   size <- length(rows$term) / length(value)
   row_of <- function(answer, rung) (rung - 1L) * size + answer
   origin <- check_fitted(take(rows, seq_len(size)), settings)
 
-  # A path is the rungs of one group on one side, up to the first failure.
+  # A walk is the rungs of one line on one side, up to the first failure.
   failed <- colSums(matrix(has_failed(rows), size)) > 0L
-  paths <- Map(function(j, side) {
-    rungs <- which(moving == j & sign(value) == side)
+  walks <- Map(function(j, side) {
+    rungs <- which(line == j & sign(value) == side)
     rungs <- rungs[order(abs(value[rungs]))]
     c(1L, rungs[cumsum(failed[rungs]) == 0L])
   }, rep(seq_len(count), each = 2L), c(-1, 1))
 
-  signs <- matrix(conclusion_signs(rows), size)
-  signs[is_infinite_term(origin$term, settings), ] <- 0L
-  tips <- join_rows(lapply(paths, first_changes, signs))
-  tips$moving <- moving[tips$outer]
-  tips <- take(tips, order(tips$moving, tips$answer))
+  signs <- matrix(conclusion_signs(rows, settings), size)
+  signs[is_infinite_term(origin$term, settings) | is.na(signs[, 1L]), ] <- 0L
+  tips <- join_rows(lapply(walks, first_changes, signs))
+  tips$line <- line[tips$outer]
+  if (!is.null(terms)) {
+    is_sought <- Map(is.element, origin$term[tips$answer], terms[tips$line])
+    tips <- take(tips, as.logical(is_sought))
+  }
+  tips <- take(tips, order(tips$line, tips$answer))
   rows_at_tips <- function(value, which = seq_along(value)) {
-    rows <- rows_at(on_axes(value, tips$moving[which], count))
+    rows <- rows_at(on_lines(value, tips$line[which], lines))
     take(rows, row_of(tips$answer[which], seq_along(value)))
   }
-  # The limit that crosses zero is the one on the side of the firm conclusion.
-  limit <- function(rows, which = TRUE) {
-    ifelse((tips$from + tips$to)[which] > 0L, rows$conf.low, rows$conf.high)
+  # The limit that crosses is the one on the side of the firm conclusion.
+  excess <- function(rows, which = TRUE) {
+    ifelse((tips$from + tips$to)[which] > 0L, rows$conf.low, rows$conf.high) -
+      effect_of(rows, settings, "null")
   }
   root <- roots_between(
-    function(value, which) limit(rows_at_tips(value, which), which),
-    value[tips$inner], limit(take(rows, row_of(tips$answer, tips$inner))),
-    value[tips$outer], limit(take(rows, row_of(tips$answer, tips$outer)))
+    function(value, which) excess(rows_at_tips(value, which), which),
+    value[tips$inner], excess(take(rows, row_of(tips$answer, tips$inner))),
+    value[tips$outer], excess(take(rows, row_of(tips$answer, tips$outer)))
   )
   found <- rows_at_tips(root)
   lost <- has_failed(found)
   if (any(lost)) {
-    # A fit failed between two rungs, so that path must end before it.
-    further <- split(root[lost], factor(tips$moving[lost], seq_len(count)))
-    return(search_tipping(rows_at, Map(c, ladder, further), settings))
+    # A fit failed between two rungs, so that walk must end before it.
+    further <- split(root[lost], factor(tips$line[lost], seq_len(count)))
+    ladder <- Map(c, ladder, further)
+    return(search_lines(rows_at, lines, ladder, settings, terms))
   }
-  list(
-    tipping = tipping_table(found, tips, settings), origin = origin,
-    searched = lapply(seq_len(count), function(j) {
-      rungs <- c(rev(paths[[2L * j - 1L]]), paths[[2L * j]])
-      path <- take(rows, outer(seq_len(size), rungs, row_of))
-      describe_search(path, origin, j, settings)
-    })
-  )
+  paths <- lapply(seq_len(count), function(j) {
+    rungs <- c(rev(walks[[2L * j - 1L]]), walks[[2L * j]])
+    take(rows, outer(seq_len(size), rungs, row_of))
+  })
+  list(tips = tips, rows = found, origin = origin, paths = paths)
 }
 
-#' Where on a path each answer's conclusion first changes, if it does
+#' Where on a walk each answer's conclusion first changes, if it does
 #' @param signs The `conclusion_signs()`, with a column for each rung.
 #' @return A list of vectors: the `answer`, the rungs `inner` and `outer` on
 #'   either side of the change, and the signs `from` and `to`.
 #' @noRd
-first_changes <- function(path, signs) {
-  changed <- signs[, path, drop = FALSE] != signs[, 1L]
+first_changes <- function(walk, signs) {
+  changed <- signs[, walk, drop = FALSE] != signs[, 1L]
   answer <- which(rowSums(changed) > 0L)
   step <- max.col(changed, "first")[answer]
   from <- signs[answer, 1L]
-  # An interval cannot pass from one side of zero to the other but through it.
-  to <- signs[cbind(answer, path[step])] * (from == 0L)
+  # An interval cannot pass to the other side of a value but through it.
+  to <- signs[cbind(answer, walk[step])] * (from == 0L)
   list(
-    answer = answer, inner = path[step - 1L], outer = path[step], from = from,
+    answer = answer, inner = walk[step - 1L], outer = walk[step], from = from,
     to = to
   )
 }
@@ -144,22 +165,26 @@ roots_between <- function(fun, near, f_near, far, f_far) {
   ifelse(is.infinite(far), far, near)
 }
 
-#' @param found The result's rows at the `tips`, which are `first_changes()`.
+#' The `parameter` of one group in each of some rows of a result
+#' @param group The position of each row's.
+#' @noRd
+shift_in <- function(rows, group, parameter, settings) {
+  grid_of(rows, settings, parameter)[cbind(seq_along(group), group)]
+}
+
+#' @param found The result's rows at the `tips` of a `search_lines()`.
 #' @noRd
 tipping_table <- function(found, tips, settings) {
-  own <- function(parameter) {
-    grid <- grid_of(found, settings, parameter)
-    grid[cbind(seq_along(tips$moving), tips$moving)]
-  }
+  own <- function(parameter) shift_in(found, tips$line, parameter, settings)
   term <- list(term = found$term)
   change <- lapply(tips[c("from", "to")], conclusion_words)
   where <- list(
-    group = c(settings$study$groups, NA_character_)[tips$moving],
+    group = c(settings$study$groups, NA_character_)[tips$line],
     delta = own("delta")
   )
   rest <- found[intersect(c("caution", "raised", "assume"), names(found))]
   if (settings$shift$parameter == "delta") {
-    return(take(c(term, where, change, rest), order(tips$answer, tips$moving)))
+    return(take(c(term, where, change, rest), order(tips$answer, tips$line)))
   }
   gamma <- own("gamma")
   ratio <- odds_ratio(gamma, settings$shift$unit)

@@ -76,6 +76,9 @@
 #' @param visit The label of the visit to analyse. `NULL` is the last.
 #' @param variance `"anchored"` or `"frequentist"`.
 #' @param level A number between 0 and 1: the level of the intervals.
+#' @param margin `NULL`, or a number on the scale of `estimate`, such as a
+#'   non-inferiority margin: the value that
+#'   [conclusions are judged against][mar_sensitivity], in place of no effect.
 #' @param ... Must be empty.
 #' @return A data frame of class `mar_sensitivity`, as described in
 #'   [mar_sensitivity()], with the columns `assume` and `mean_<arm>`. An arm's
@@ -102,7 +105,7 @@
 mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
                                       reference = NULL, visit = NULL,
                                       variance = c("anchored", "frequentist"),
-                                      level = 0.95, ...) {
+                                      level = 0.95, margin = NULL, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
   variance <- match_choice(variance, "variance", c("anchored", "frequentist"))
@@ -131,7 +134,7 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
   }
   estimator <-
     if (is_binary) binary_estimator(problem) else normal_estimator(problem)
-  new_sensitivity(estimator, grid, level)
+  new_sensitivity(estimator, grid, level, margin)
 }
 
 #' Whether a trial's outcome is binary, where any but a normal one is refused

@@ -51,7 +51,8 @@ visits_estimator <- function(problem, at, shift, search, method, cautions,
     cautions = c(list(
       small_interval = is_too_small(recorded, group, core),
       unmodelled = length(unmodelled) > 0L, thin = problem$thin,
-      filled = names(trial$filled)
+      filled = names(trial$filled),
+      extrapolated = extrapolated_terms(problem$predictors, recorded)
     ), cautions)
   )
 }
@@ -126,7 +127,7 @@ plan_sentences <- function(method, study, label) {
       sentence(
         "by the reason for dropout, the assumption was ",
         toString(paste(words, "for", reasons)),
-        ", and otherwise missing at random"
+        ", and that any others were like those who stayed"
       )
     },
     if (!is.null(method$reference)) {

@@ -42,6 +42,8 @@
 #'   unchanged.
 #' @param by `NULL`, or a one-sided formula of one variable with at most 20
 #'   values, such as `~arm`: the groups that have their own \eqn{\gamma}{gamma}.
+#' @param margin `NULL`, or a number on the scale of `estimate`: the value that
+#'   [conclusions are judged against][mar_sensitivity], in place of no effect.
 #' @param ... Must be empty.
 #' @return A [mar_sensitivity()] with two further columns. `effective_n` is the
 #'   number of equally weighted rows that the recorded rows are worth, ignoring
@@ -65,7 +67,7 @@
 #' @export
 mar_sensitivity.mar_score_test <- function(object, gamma = NULL, target = ~1,
                                            level = 0.95, data = NULL, by = NULL,
-                                           ...) {
+                                           margin = NULL, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
   check_logit(object, "The sensitivity analysis")
@@ -78,7 +80,7 @@ mar_sensitivity.mar_score_test <- function(object, gamma = NULL, target = ~1,
   # Only the confidence set, which groups lack, needs a flexible test's basis.
   fit <- refit(object, flexible = model$method == "flexible" && is.null(by))
   estimator <- weighting_estimator(object, fit, design, groups, frame$labels)
-  result <- new_sensitivity(estimator, grid, level)
+  result <- new_sensitivity(estimator, grid, level, margin)
   if (is.null(by)) with_test_verdict(result, fit, object$statistic) else result
 }
 
@@ -116,7 +118,7 @@ weighting_estimator <- function(test, fit, design, groups = NULL,
   rounding <- 1e-12 * fit$scale * rowSums(abs(basis$to_design))
   at <- function(gamma, assume) {
     found <- map_here(seq_len(nrow(gamma)), function(i) {
-      core_weighted_estimate(regression, gamma[i, ] * fit$scale)
+      core_weighted_estimate(regression$handle, gamma[i, ] * fit$scale)
     }, is_long = nrow(gamma) > 2e6 / length(y))
     gather <- function(name) do.call(cbind, lapply(found, `[[`, name))
     estimate <- basis$to_design %*% gather("coefficients") * fit$scale +
@@ -156,7 +158,13 @@ weighting_estimator <- function(test, fit, design, groups = NULL,
     ),
     search = list(
       step = 1 / fit$scale, reach = weighting_reach(at, group, fit$scale),
-      grid_end = if (fit$binary) 3 else 1.6 * (1 / fit$scale)
+      grid_end = if (fit$binary) 3 else 1.6 * (1 / fit$scale),
+      implied = function(delta, group, assume) {
+        fit$centre + fit$scale * regression$missing_means[[group]] + delta
+      },
+      recorded = recorded_means(
+        test$model$y, fit$rows$k, group_codes(group, length(y))
+      )
     ),
     method = list(
       code = "weighting",
@@ -210,7 +218,8 @@ weighting_reach <- function(at, group, scale) {
   ifelse(spread > 1e-6 * scale, 8 / spread, 0)
 }
 
-#' The core's handle to a weighted regression of `y` on the columns `target`
+#' The core's `handle` to a weighted regression of `y` on the columns `target`,
+#' and each group's `missing_means` at gamma = 0
 #' @noRd
 new_regression <- function(fit, target, y, group) {
   codes <- group_codes(group, length(y))
@@ -233,7 +242,7 @@ new_regression <- function(fit, target, y, group) {
       "models' terms. Use fewer terms, or larger groups."
     )
   }
-  unless_failed(found, fit$problem)$handle
+  unless_failed(found, fit$problem)
 }
 
 #' Where a constant can carry the outcome's level, that level costs no digits

@@ -67,8 +67,9 @@ effect_words <- function(effect, found) {
   where <- effect$where
   if (!measure$compares) {
     paste("the", measure$words)
-  } else if (effect$compares_groups && !is.na(effect$level)) {
-    variable <- found$model$terms[[effect$variable]]
+  } else if (!is.na(effect$level) &&
+               (effect$compares_groups || effect$is_chosen)) {
+    variable <- effect_variables(effect, found)[[1L]]
     paste0(
       level_names(effect$level, variable), " vs ", effect$reference,
       if (length(where) > 0L) {
@@ -80,8 +81,35 @@ effect_words <- function(effect, found) {
   }
 }
 
+#' An effect's term, as a list for `term_words()` that is empty if it has none
+#' @noRd
+effect_variables <- function(effect, found) {
+  terms <- c(found$model$terms, as.list(stats::setNames(nm = effect$variable)))
+  terms[stats::na.omit(effect$variable)]
+}
+
+#' Some conclusions on an effect: "positive", or "above 2" if its null is not 0
+#' @noRd
+side_words <- function(conclusions, effect) {
+  if (isTRUE(effect$null != 0)) {
+    sides <- c(negative = "below", positive = "above")[conclusions]
+    conclusions[!is.na(sides)] <-
+      paste(sides, rounded(effect$null, 7L))[!is.na(sides)]
+  }
+  conclusions
+}
+
 interval_words <- function(found) {
   paste0(100 * found$level, "% CI")
+}
+
+#' The `implied` and `recorded` means of a tipping point, to two digits of each
+#' and of their difference
+#' @noRd
+mean_words <- function(tip) {
+  means <- c(tip$implied, tip$recorded)
+  decimals <- max(decimals_for(abs(diff(means))), decimals_for(max(abs(means))))
+  reported_numbers(means, min(decimals, decimals_for(max(abs(means)), 6L)))
 }
 
 #' "missing values" or "values after dropout", with their number if it is given

@@ -33,6 +33,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_binary_log_odds
+Rcpp::NumericVector core_binary_log_odds(SEXP fill);
+RcppExport SEXP _marscore_core_binary_log_odds(SEXP fillSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fill(fillSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_binary_log_odds(fill));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_binary_analysis
 Rcpp::List core_binary_analysis(SEXP fill, SEXP delta);
 RcppExport SEXP _marscore_core_binary_analysis(SEXP fillSEXP, SEXP deltaSEXP) {
@@ -99,6 +109,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
     Rcpp::traits::input_parameter< bool >::type with_residuals(with_residualsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_mean_score_at(handle, deltas, start, with_residuals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_standardised_means
+Rcpp::List core_standardised_means(SEXP handle, SEXP assignments, SEXP move, SEXP own, bool with_influence);
+RcppExport SEXP _marscore_core_standardised_means(SEXP handleSEXP, SEXP assignmentsSEXP, SEXP moveSEXP, SEXP ownSEXP, SEXP with_influenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type assignments(assignmentsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type move(moveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type own(ownSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_influence(with_influenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_standardised_means(handle, assignments, move, own, with_influence));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -347,12 +371,14 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_marscore_core_binary_model", (DL_FUNC) &_marscore_core_binary_model, 1},
     {"_marscore_core_binary_fill", (DL_FUNC) &_marscore_core_binary_fill, 3},
+    {"_marscore_core_binary_log_odds", (DL_FUNC) &_marscore_core_binary_log_odds, 1},
     {"_marscore_core_binary_analysis", (DL_FUNC) &_marscore_core_binary_analysis, 2},
     {"_marscore_core_imputation", (DL_FUNC) &_marscore_core_imputation, 3},
     {"_marscore_core_jackknife", (DL_FUNC) &_marscore_core_jackknife, 2},
     {"_marscore_core_little_test", (DL_FUNC) &_marscore_core_little_test, 3},
     {"_marscore_core_mean_score", (DL_FUNC) &_marscore_core_mean_score, 1},
     {"_marscore_core_mean_score_at", (DL_FUNC) &_marscore_core_mean_score_at, 4},
+    {"_marscore_core_standardised_means", (DL_FUNC) &_marscore_core_standardised_means, 5},
     {"_marscore_core_score_test", (DL_FUNC) &_marscore_core_score_test, 1},
     {"_marscore_core_dropout_test", (DL_FUNC) &_marscore_core_dropout_test, 2},
     {"_marscore_core_null_fit", (DL_FUNC) &_marscore_core_null_fit, 1},

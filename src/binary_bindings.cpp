@@ -76,6 +76,12 @@ SEXP core_binary_fill(SEXP problem, SEXP model,
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_binary_log_odds(SEXP fill) {
+  return marscore::as_r_vector(
+      marscore::held<marscore::BinaryFill>(fill).log_odds());
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List core_binary_analysis(SEXP fill, SEXP delta) {
   const auto& filled = marscore::held<marscore::BinaryFill>(fill);
   return marscore::with_status([&] {

@@ -2,7 +2,7 @@
 #include <Rcpp.h>
 
 #include "convert_problem.h"
-#include "core/sensitivity/mean_score.h"
+#include "core/sensitivity/standardised_means.h"
 
 namespace marscore {
 namespace {
@@ -62,5 +62,34 @@ Rcpp::List core_mean_score_at(SEXP handle, SEXP deltas, SEXP start,
         Named("drift") = as_r_matrix(found.drift),
         Named("residuals") = with_residuals ? as_r_vector(estimator.residuals())
                                             : Rcpp::NumericVector());
+  });
+}
+
+// `assignments` is the list of R/sensitivity-assignments.R.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_standardised_means(SEXP handle, SEXP assignments, SEXP move,
+                                   SEXP own, bool with_influence) {
+  using marscore::as_r_matrix;
+  using marscore::field;
+  using Rcpp::Named;
+  const auto& estimator = marscore::held<marscore::MeanScore>(handle);
+  const marscore::Index n = estimator.problem().n;
+  marscore::Assignments given{
+      {}, marscore::doubles(field(assignments, "scale"), n)};
+  for (SEXP change : Rcpp::List(field(assignments, "changes"))) {
+    given.changes.push_back(
+        marscore::as_design(field(change, "x"), field(change, "offset"), n));
+  }
+  return marscore::with_status([&] {
+    const marscore::StandardisedMeans found = marscore::standardise(
+        estimator, given, marscore::as_vector(move), marscore::as_vector(own));
+    return Rcpp::List::create(
+        Named("averages") = marscore::as_r_vector(found.averages),
+        Named("gradient") = as_r_matrix(found.gradient),
+        Named("own_gradient") = as_r_matrix(found.own_gradient),
+        Named("meat") = as_r_matrix(found.meat),
+        Named("cross") = as_r_matrix(found.cross),
+        Named("influence") = with_influence ? as_r_matrix(found.influence)
+                                            : Rcpp::NumericMatrix());
   });
 }

@@ -149,7 +149,10 @@ Rcpp::List core_weighted_regression(SEXP fit, SEXP x, SEXP target, SEXP y,
             as_design(target, R_NilValue, on.n),
             Eigen::Map<const Eigen::ArrayXd>(marscore::doubles(y, on.n), on.n),
             group.begin());
-    return Rcpp::List::create(Named("handle") = regression);
+    return Rcpp::List::create(
+        Named("handle") = regression,
+        Named("missing_means") = as_r_vector(
+            held<marscore::WeightedRegression>(regression).means_under_mar()));
   });
 }
 

@@ -7,6 +7,7 @@
 #ifndef MARSCORE_CORE_SENSITIVITY_BINARY_ANALYSIS_H_
 #define MARSCORE_CORE_SENSITIVITY_BINARY_ANALYSIS_H_
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -59,6 +60,14 @@ class BinaryFill {
           one.slope.dot(change.segment(one.first, one.slope.size()));
       found[one.patient] = 1 / (1 + std::exp(-log_odds));
     }
+    return found;
+  }
+
+  // Those of each missing value, in the order of the patients, with no shift.
+  VectorXd log_odds() const {
+    VectorXd found(missing_.size());
+    std::transform(missing_.begin(), missing_.end(), found.data(),
+                   [](const Missing& one) { return one.log_odds; });
     return found;
   }
 

@@ -179,6 +179,8 @@ class MeanScore {
 
   // Each row's k (m - h) + g e, at the last estimate.
   const VectorXd& residuals() const { return residuals_; }
+  const MeanScoreProblem& problem() const { return problem_; }
+  const Columns& columns() const { return z_; }
 
  private:
   // The recorded rows, or the missing ones that share a delta.

@@ -62,6 +62,11 @@ class WeightedRegression {
 
   Index group_count() const { return static_cast<Index>(groups_.size()); }
 
+  // For each group, the mean of its missing y at gamma = 0.
+  VectorXd means_under_mar() const {
+    return Eigen::Map<const VectorXd>(means_under_mar_.data(), group_count());
+  }
+
   // `gammas` has one value for each group.
   WeightedEstimate at(const VectorXd& gammas) {
     const auto d = fit_.view(fit_.rows.d);
