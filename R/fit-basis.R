@@ -90,7 +90,10 @@ working_basis <- function(x, weights, control, sparse_from = 48L) {
     if (any(dense)) {
       basis$vectors[, dense] <- part$vectors
     }
-    if (rcond(crossprod(share * basis$vectors, basis$vectors)) < 1e-6) {
+    whole <- orthonormal_basis(
+      basis$vectors, weights, list(control = span_control), vectors = FALSE
+    )$to_design
+    if (anyNA(whole) || max(abs(whole)) > 300) {
       return(working_basis(x, weights, control, Inf))
     }
   }

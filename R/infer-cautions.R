@@ -75,9 +75,10 @@
 #'     use fewer terms.}
 #'   \item{The missing rows lie beyond the covariates}{In the terms that are
 #'     named, the rows that lack the outcome lie outside the range of those that
-#'     have it, on average by over a quarter of a standard deviation. Their
-#'     means then rest on the form of the model, even under MAR, and may be
-#'     impossible. Try a simpler form, or analyse only the rows within range.}
+#'     have it: on average by over half a standard deviation, or a quarter if
+#'     most of them are outside. Their means then rest on the form of the
+#'     model, even under MAR, and may be impossible. Try a simpler form, or
+#'     analyse only the rows within range.}
 #'   \item{The interval of a proportion passes 0 or 1}{It is a Wald interval,
 #'     which needs more events. The fit of `y ~ 1` without `effect` gives one on
 #'     the log odds scale.}
@@ -223,7 +224,7 @@ caution_table <- rbind(
   ),
   concentrated = new_caution(
     "a few heavily weighted rows stand for the missing ones",
-    "far from MAR, the estimates rest on a few heavily weighted observations"
+    "at large shifts, the estimates rest on a few heavily weighted observations"
   ),
   few_events = new_caution(
     "an arm has fewer than five events or non-events",

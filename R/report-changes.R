@@ -138,7 +138,8 @@ supported_sentence <- function(found, style) {
     } else if (all(is.infinite(ends))) {
       "any shift"
     } else {
-      paste(shifted_words(found), extent_words(ends, found, style, round))
+      extent <- extent_words(ends, found, style, round, is_risk(found$shift))
+      paste(shifted_words(found), extent)
     }, place)
   }, table$conf.low, table$conf.high,
   place_words(table$group, found$study, style$label))

@@ -109,11 +109,6 @@ verdict_words <- function(found, style) {
   }
 }
 
-margin_words <- function(effect) {
-  is_as_given <- effect$scale == "identity"
-  rounded(reported_scale(effect$null, effect), if (is_as_given) 7L else 3L)
-}
-
 #' @inheritParams effect_sentences
 #' @noRd
 assumption_words <- function(assume, beside = "none") {

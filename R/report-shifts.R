@@ -68,8 +68,9 @@ limit_words <- function(delta) {
 
 #' A range of shifts, as in "up to 70 (10 SD) lower or higher than predicted"
 #' @param rounding `round()`, or `truncated()` if the range must not widen.
+#' @param is_binary Whether an infinite end means all events, or none.
 #' @noRd
-extent_words <- function(ends, found, style, rounding) {
+extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
   multiplies <- found$shift$multiplies
   is_finite <- is.finite(ends)
   if (is.null(multiplies)) {
@@ -92,7 +93,7 @@ extent_words <- function(ends, found, style, rounding) {
   }
   last <- utils::tail(which(is_finite), 1L)
   words[last] <- paste(words[last], unit)
-  if (!all(is_finite) && !is_risk(found$shift)) {
+  if (!all(is_finite) && !is_binary) {
     side <- if (is_finite[[1L]]) "upwards" else "downwards"
     return(paste("from", words[is_finite], side, "without limit"))
   }

@@ -92,6 +92,11 @@ effect_numbers <- function(values, style) {
   )
 }
 
+margin_words <- function(effect) {
+  is_as_given <- effect$scale == "identity"
+  rounded(reported_scale(effect$null, effect), if (is_as_given) 7L else 3L)
+}
+
 #' "significant", or "significantly below the margin"
 #' @param conclusion "positive" or "negative".
 #' @noRd

@@ -23,10 +23,14 @@
 #' for each group, such as `data.frame(placebo = 0, drug = 0:4)`.
 #'
 #' @section Tipping points:
-#' A conclusion is whether a coefficient's interval lies above zero, below it or
-#' includes it. A tipping point is the nearest value, on either side of 0, at
-#' which that changes. One group is shifted at a time; smaller shifts may be
-#' enough when two move together, as the map shows.
+#' A conclusion is whether an interval lies above the value that means no
+#' effect, below it or includes it. A tipping point is the nearest shift, on
+#' either side of 0, at which that changes. One group is shifted at a time.
+#'
+#' `margin` replaces that value, as for non-inferiority or a target for a
+#' prevalence. It is on the scale of `estimate`, so for a logistic coefficient
+#' it is a log odds ratio. P-values stay two-sided: halve them for a one-sided
+#' test. A proportion or a rate has no conclusion without a margin.
 #'
 #' The search goes beyond any grid: to a shift of 10 standard deviations, to
 #' infinity for a binary outcome, or as far as the estimates can be found. Its
@@ -34,11 +38,23 @@
 #' no tipping point, the print says how far it went. If neither of two groups
 #' has one, both are also shifted together to the ends of that search.
 #'
-#' A shift is *attainable* while the mean of the shifted values stays within the
-#' range of the recorded ones, or between 0 and 1 for a risk. The print, plot
-#' and report give only attainable tipping points, and say that a conclusion
-#' held only over attainable shifts. They draw no conclusion from a proportion
-#' or a rate, for which 0 on the scale of the link means nothing.
+#' @section Is a tipping point plausible?:
+#' Only knowledge of the study can say, but these yardsticks help.
+#' * **What it implies:** the mean of the group's shifted values there, beside
+#'   that of its recorded ones. A shift is *attainable* while that mean stays
+#'   within the range of the recorded values, or between 0 and 1 for a risk. The
+#'   print, plot and report give only attainable tipping points, and say that a
+#'   conclusion held only over attainable shifts.
+#' * **What the covariates already show:** the mean prediction for the shifted
+#'   values, with no shift, less that for the recorded ones, on the scale of
+#'   `delta`. If the tipping point is smaller, something unmeasured that matters
+#'   less than the covariates do could reach it. In a trial and after a test it
+#'   compares the two means, for a binary trial by their log odds.
+#' * **The joint point:** two groups that an effect compares are shifted by the
+#'   same amount in opposite directions, which takes about half as much. For a
+#'   risk, the ends of that line are the worst and best cases.
+#' * **What the data support:** with an exclusion restriction, the shifts that
+#'   the test does not reject. See `exclusion` for [a fit][mar_sensitivity.lm].
 #'
 #' @param object A fit, a [mar_trial()] or a test.
 #' @param ... The arguments of its method.
@@ -51,12 +67,16 @@
 #'   Its attribute `tipping` is a data frame with a row for each tipping point:
 #'   the `term`, the `group` that is shifted (`NA` without groups), its `delta`,
 #'   the conclusions `from` and `to` (`"positive"`, `"negative"` or
-#'   `"inconclusive"`), the `caution` there, and for a trial `assume`. By
-#'   `gamma` it adds that `gamma`, its `odds.ratio` as in [mar_power()], and
-#'   whether the test `rejected` it (`NA` if that is not known). Last come the
-#'   mean of the shifted values that is `implied` there, and whether that is
-#'   `attainable`. Weighting and a binary trial cannot leave the outcome's
-#'   range, and have `NA` as `implied`.
+#'   `"inconclusive"`, with the sign taken from any margin), the `caution` there,
+#'   and for a trial `assume`. By `gamma` it adds that `gamma`, its `odds.ratio`
+#'   as in [mar_power()], and whether the test `rejected` it (`NA` if that is
+#'   not known). Last come the yardsticks: the `implied` and `recorded` means,
+#'   what the covariates have `explained`, and whether it is `attainable`.
+#'
+#'   Its attribute `joint` has a row for each joint point, the nearer first:
+#'   the `term`, the `delta` of its `group`, the `opposite` group and that
+#'   one's `opposite.delta`, and the other columns as above. By `gamma`, it is
+#'   the two gammas that are opposite.
 #'
 #'   Its attribute `version` is that of the package which made it.
 #' @seealso [plot.mar_sensitivity()], [mar_report()]

@@ -14,6 +14,8 @@
 #' @noRd
 assignments <- function(variable, coefficients, analysis, read) {
   expressions <- fit_expressions(analysis$fit, read)
+  # As the user writes it, a term such as `scale(x)` lacks its constants.
+  expressions[names(expressions) == variable_name(variable)] <- list(variable)
   users_of <- function(variable) Filter(function(x) holds(x, variable), expressions)
   # `factor(dose)` asks for the levels of a number.
   is_factor <- called_name(variable) == "factor" && length(variable) == 2L
@@ -148,7 +150,7 @@ slope_assignments <- function(values, name) {
   numbers <- as.double(values)
   spread <- recorded_spread(numbers)
   # A function of a positive number, such as its log, may bend sharply near 0.
-  size <- if (all(numbers > 0)) pmin(pmax(numbers, 1e-4 * spread), spread)
+  size <- if (all(numbers > 0)) pmin(pmax(numbers, 1e-8 * spread), spread)
   step <- 1e-4 * if (is.null(size)) spread else size
   ends <- list(values - step, values + step)
   list(

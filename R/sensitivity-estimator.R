@@ -130,7 +130,7 @@ new_shift <- function(values, scale, n_missing, count = n_missing,
 #'   steps of that of delta on each side.
 #' @param implied A function of one delta, the position of a group and one of
 #'   `assume`, which gives the mean of that group's shifted values; or `NULL`.
-#' @param recorded With `implied`, the mean of each group's recorded values.
+#' @param recorded `NULL`, or the mean of each group's recorded values.
 #' @param explained `NULL`, or for each group the mean prediction for the
 #'   shifted values less that for the recorded ones, on the scale of delta.
 #'   Without it, `implied` at 0 and `recorded` stand for those predictions.
@@ -138,8 +138,7 @@ new_shift <- function(values, scale, n_missing, count = n_missing,
 new_search <- function(step, reach, grid_end = 1.6 * step, grid_steps = 10L,
                        implied = NULL, recorded = NULL, explained = NULL) {
   stopifnot(
-    step > 0, is.numeric(reach), is.null(implied) == is.null(recorded),
-    is.null(implied) || is.function(implied)
+    step > 0, is.numeric(reach), is.null(implied) || is.function(implied)
   )
   mget(names(formals(new_search)))
 }

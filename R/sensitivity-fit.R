@@ -167,7 +167,8 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
         has_few_clusters(sampling$survey),
       separated = any(imputation$separated),
       extrapolated = extrapolated_terms(
-        list(x = imputation$x, terms = colnames(imputation$x)), recorded
+        list(x = imputation$x, terms = colnames(imputation$x)), recorded,
+        imputation$eta - analysis$offset
       )
     )
   )

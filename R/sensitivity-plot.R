@@ -5,8 +5,8 @@
 #' grid allows:
 #' * **The tipping-point map**, when two groups' shifts are crossed. Thin lines
 #'   are contours of the estimate. In the shaded region its interval includes
-#'   zero, and the thick line is the edge of that region. A coarse grid makes
-#'   the lines rough.
+#'   no effect, or the margin, and the thick line is the edge of that region. A
+#'   diamond is the joint tipping point. A coarse grid makes the lines rough.
 #' * **Curves** of the estimate and its limits, with a panel for each group that
 #'   moves them. A tipping point is a dashed line. After a test of one outcome,
 #'   without `by`, the values of \eqn{\gamma}{gamma} that it does not reject are
@@ -15,11 +15,13 @@
 #'
 #' A dot marks the estimate with no shift, and a cross a row with a `caution`
 #' of its own. Shifts that are not [attainable][mar_sensitivity] are hatched.
+#' With `exclusion`, a green box holds the shifts that the data support, and an
+#' arrow marks each side on which it goes beyond the plot.
 #'
 #' @param x A result of [mar_sensitivity()].
 #' @param terms A character vector: the coefficients to draw. `NULL` takes those
-#'   that compare the groups or, if there are none, all but the intercept unless
-#'   it stands alone; as many as fit in nine panels.
+#'   of `effect`, or those that compare the groups or, if there are none, all
+#'   but the intercept unless it stands alone; as many as fit in nine panels.
 #' @param digits A whole number: about how many significant digits to show.
 #' @param row.names As for the print of a data frame.
 #' @param conf.int `TRUE` or `FALSE`: whether to give the limits.

@@ -94,13 +94,3 @@ may_be_arm <- function(column, arms) {
   }
   any(vapply(arms, identical, NA, codes))
 }
-
-#' The standard deviation of the recorded values, safe from overflow
-#'
-#' It is 1 if they have none, in which case the core refuses them.
-#' @noRd
-recorded_spread <- function(y) {
-  y <- y[!is.na(y)]
-  size <- max(abs(y - mean(y)), 0)
-  if (size > 0) size * stats::sd(y / size) else 1
-}

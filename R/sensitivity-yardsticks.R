@@ -45,32 +45,49 @@ recorded_means <- function(values, weights, group) {
   }, 0)
 }
 
+#' The standard deviation of the recorded values, safe from overflow
+#'
+#' It is 1 if they have none, in which case the core refuses them.
+#' @noRd
+recorded_spread <- function(y) {
+  y <- y[!is.na(y)]
+  size <- max(abs(y - mean(y)), 0)
+  if (size > 0) size * stats::sd(y / size) else 1
+}
+
 #' The terms in which the missing rows lie far beyond the recorded ones, with a
 #' warning if there are any
 #'
-#' Some missing rows are always just outside the recorded range. What moves
+#' A few missing rows are always just outside the recorded range. What moves
 #' their mean is how far outside they are on average.
 #' @param design A list of a matrix `x`, and the `terms` of its columns.
 #' @param recorded Whether each row's outcome is.
+#' @param eta `NULL`, or the linear predictor, which shows a new combination of
+#'   values that are each within range.
 #' @noRd
-extrapolated_terms <- function(design, recorded) {
+extrapolated_terms <- function(design, recorded, eta = NULL) {
   seen <- which(recorded)
   unseen <- which(!recorded)
-  excess <- vapply(seq_len(ncol(design$x)), function(j) {
-    known <- design$x[seen, j]
-    wanted <- design$x[unseen, j]
+  is_beyond <- function(known, wanted) {
     ends <- range(known)
-    beyond <- sum(pmax(wanted - ends[[2L]], ends[[1L]] - wanted, 0))
-    is_open <- beyond > 0 && ends[[1L]] < ends[[2L]]
-    if (is_open) beyond / length(wanted) / recorded_spread(known) else 0
-  }, 0)
-  terms <- unique(design$terms[excess > 0.25])
+    excess <- pmax(wanted - ends[[2L]], ends[[1L]] - wanted, 0)
+    allowed <- if (sum(excess > 0) > length(excess) / 2) 0.25 else 0.5
+    any(excess > 0) && diff(ends) > 1e-9 * max(abs(ends)) &&
+      mean(excess) > allowed * recorded_spread(known)
+  }
+  terms <- unique(design$terms[vapply(seq_len(ncol(design$x)), function(j) {
+    is_beyond(design$x[seen, j], design$x[unseen, j])
+  }, NA)])
+  if (length(terms) == 0L && length(eta) > 0L &&
+        is_beyond(eta[seen], eta[unseen])) {
+    terms <- "the terms jointly"
+  }
   if (length(terms) > 0L) {
     warn(
       "extrapolation", "The rows that lack the outcome lie well beyond those ",
-      "that have it in ", enumerate(terms), ". Their means are extrapolated, ",
-      "so every estimate but the fit's own rests on the form of the model ",
-      "there. See ?mar_cautions."
+      "that have it, in ", enumerate(terms, ""), ". Their means are ",
+      "extrapolated, and rest on the form of the model there. See ",
+      "?mar_cautions."
     )
   }
   terms

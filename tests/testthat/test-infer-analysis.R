@@ -17,8 +17,17 @@ random_fit <- function(seed) {
   fit <- glm(reformulate(c(terms, offset), outcome), family, rows)
   by <- sample(list(NULL, ~arm, ~arm, ~site), 1)[[1]]
   missing <- is.na(rows$y)
+  effect <- sample(list(NULL, NULL, ~1, if (grepl("arm", terms)) ~arm), 1)[[1]]
+  is_ratio <- length(all.vars(effect)) > 0 && runif(1) < 0.5
+  margin <- if (runif(1) < 0.3) 0.4
   list(
-    run = function(delta) mar_sensitivity(fit, delta, by, rows),
+    run = function(delta) {
+      mar_sensitivity(
+        fit, delta, by, rows, effect = effect, margin = margin,
+        measure = if (is_ratio) "ratio"
+      )
+    },
+    null = c(margin, as.numeric(is_ratio))[[1]],
     group = if (!is.null(by)) rows[[all.vars(by)]], missing = missing,
     shifted = missing, bounds = range(rows[[outcome]], na.rm = TRUE),
     implied = function(delta, own) {
@@ -37,22 +46,25 @@ random_trial <- function(seed) {
   visit <- sample(3:4, 1)
   missing <- is.na(patients$y[, visit])
   has_left <- rowSums(!is.na(patients$y[, visit:4, drop = FALSE])) == 0
+  margin <- if (runif(1) < 0.3) 0.4
   list(
     run = function(delta) {
-      mar_sensitivity(trial, delta, assume, levels(patients$arm)[[1]], visit)
+      suppressWarnings(classes = "marscore_warning_extrapolation", mar_sensitivity(
+        trial, delta, assume, levels(patients$arm)[[1]], visit, margin = margin
+      ))
     },
+    null = c(margin, 0)[[1]],
     group = patients$arm, missing = missing,
     shifted = if (is_binary) missing else has_left
   )
 }
 
-conclusion_of <- function(rows) {
-  c("negative", "inconclusive", "positive")[
-    2 + (rows$conf.low > 0) - (rows$conf.high < 0)
-  ]
-}
-
 expect_answer <- function(answer, case, table) {
+  conclusion_of <- function(rows) {
+    c("negative", "inconclusive", "positive")[
+      2 + (rows$conf.low > case$null) - (rows$conf.high < case$null)
+    ]
+  }
   groups <- levels(case$group)
   own <- function(rows) {
     is_own <- rows$term == answer$effect$term
@@ -87,7 +99,18 @@ expect_answer <- function(answer, case, table) {
       expect_setequal(vapply(corners, conclusion_of, ""), conclusion_of(origin))
     }
   }
-  for (scenario in Filter(Negate(is.null), answer[c("chosen", "lost")])) {
+  if (!is.null(answer$joint)) {
+    shifts <- answer$joint$shifts
+    around <- lapply(c(0.99, 1.01), function(share) {
+      direct(share * shifts$delta, match(shifts$group, groups))
+    })
+    expect_identical(
+      vapply(around, conclusion_of, ""),
+      c(conclusion_of(origin), answer$joint$row$to)
+    )
+  }
+  scenarios <- c(answer[c("chosen", "lost")], answer$cases)
+  for (scenario in Filter(Negate(is.null), scenarios)) {
     shifts <- scenario$shifts
     moving <- if (anyNA(shifts$group)) TRUE else match(shifts$group, groups)
     row <- direct(shifts$delta, moving)
@@ -114,21 +137,26 @@ quotable <- function(found) {
   totals <- lapply(counts, sum)
   is_added <- is.null(found$shift$multiplies)
   of_answers <- lapply(found$answers, function(answer) {
-    rows <- join_rows(list(answer$estimate, answer$chosen$row, answer$lost$row))
+    scenarios <- c(answer[c("chosen", "lost")], answer$cases)
+    rows <- join_rows(c(list(answer$estimate), lapply(scenarios, `[[`, "row")))
     scale <- answer$effect$scale
-    is_ratio <- grepl("ratio", answer$effect$measure)
+    is_ratio <- grepl("ratio", answer$effect$measure) && scale != "identity"
     is_level <- answer$effect$measure %in% c("mean", "proportion", "rate")
     back <- if (is_ratio) exp else if (is_level) make.link(scale)$linkinv else c
-    estimates <-
-      c(rows$estimate, rows$conf.low, rows$conf.high, answer$range$estimate)
+    estimates <- c(
+      rows$estimate, rows$conf.low, rows$conf.high, answer$range$estimate,
+      found$margin
+    )
     delta <- c(
       answer$nearest$delta, unlist(lapply(answer$held, `[[`, "delta")),
-      answer$chosen$shifts$delta, answer$lost$shifts$delta, answer$range$delta
+      unlist(lapply(scenarios, function(one) one$shifts$delta)),
+      answer$joint$shifts$delta, answer$range$delta
     )
     c(
       back(estimates), pmax(rows$p.value, 0.001), abs(delta) / found$shift$sd,
       if (is_added) abs(delta) else pmin(exp(delta), 1000),
-      if (!is.null(answer$effect$where)) 0
+      if (!is.null(answer$effect$where)) 0,
+      answer$nearest$implied, answer$nearest$recorded
     )
   })
   c(
@@ -150,7 +178,7 @@ expect_quotable <- function(report, found) {
 }
 
 test_that("every finding can be recomputed, and every number has a finding", {
-  optional <- c("tips", "held", "chosen", "lost", "crossed")
+  optional <- c("tips", "held", "chosen", "joint", "cases", "crossed")
   kinds <- character()
   for (seed in 1:60) {
     withr::local_seed(seed)

@@ -16,11 +16,15 @@ test_that("a group with nothing to shift is no part of a scenario", {
 })
 
 test_that("the nearest attainable row that loses the conclusion is quoted", {
+  # Only shifts in the same direction add up, so there is no joint point.
   lost <- function(...) {
-    answer_of(bounded_toy(data.frame(...), c(2, 8)))$lost$shifts$delta
+    result <- bounded_toy(
+      data.frame(...), c(2, 8), estimate = function(delta) 3 - rowSums(delta) / 4
+    )
+    answer_of(result)$lost$shifts$delta
   }
-  expect_equal(lost(a = c(1, 2.5, 2), b = c(-1, -2, -3)), c(2.5, -2))
-  expect_equal(lost(a = 3.5, b = -1), c(3, -3))
+  expect_equal(lost(a = c(1, 2.5, 2), b = c(1, 2, 3)), c(2.5, 2))
+  expect_equal(lost(a = 3.5, b = 1), c(3, 3))
 })
 
 test_that("a range leaves out the rows that are not attainable", {

@@ -38,11 +38,21 @@ test_that("groups and their tipping points are reported", {
 test_that("an analysis of other rows, or part of one, is refused", {
   result <- mar_sensitivity(test, c(0, 0.01))
   flexible <- update(test, method = "flexible")
-  expect_says(mar_report(flexible, result), "If values were missing at random")
+  expect_says(mar_report(flexible, result), "the mean was")
   expect_marscore_error(
     mar_report(update(test, subset = Day > 1), result), "argument", "rows"
   )
   expect_marscore_error(mar_report(test, result[1:3]), "argument", "lost")
+})
+
+test_that("beside a separate test, only the test speaks of MAR", {
+  rows <- simulate_rows()
+  own <- mar_score_test(y ~ x + arm, rows, ~x)
+  fitted <- mar_sensitivity(lm(y ~ arm + site, rows), by = ~arm)
+  count <- function(report) lengths(gregexpr("MAR|at random", report))
+  expect_identical(count(mar_report(own, fitted)), count(mar_report(own)))
+  expect_says(mar_report(own, fitted), "missing values were as predicted")
+  expect_says(mar_report(fitted), "values were missing at random")
 })
 
 test_that("a single assumption is stated once for several arms", {

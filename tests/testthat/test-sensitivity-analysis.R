@@ -22,7 +22,8 @@ test_that("every method gives the same kind of result, as plain data", {
       c("term", "estimate", "std.error", "conf.low", "conf.high", "caution")
     expect_identical(intersect(names(result), shared), shared)
     expect_identical(
-      utils::tail(names(attr(result, "tipping")), 2), c("implied", "attainable")
+      utils::tail(names(attr(result, "tipping")), 4),
+      c("implied", "recorded", "explained", "attainable")
     )
     expect_true(attr(result, "version") == packageVersion("marscore"))
     expect_true(is_plain(result))

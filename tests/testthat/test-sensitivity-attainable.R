@@ -55,10 +55,10 @@ test_that("what neither arm can do alone, the two may do together", {
     y = rep(c(1, 0, NA, 1, 0, NA), c(60, 134, 6, 84, 110, 6))
   )
   result <- mar_sensitivity(glm(y ~ arm, binomial, counts), by = ~arm)
-  worst <- answer_of(result)$lost
+  worst <- answer_of(result)$cases[[1]]
   expect_identical(worst$shifts$delta, c(Inf, -Inf))
   expect_near(worst$row$estimate, qlogis(84 / 200) - qlogis(66 / 200), 1e-6)
   expect_says(mar_report(result), "in either group alone", "p = 0.064) if")
   expect_says(mar_report(result), "one group at a time and also together,")
-  expect_says(printed(result), "Together they make it inconclusive")
+  expect_says(printed(result), "Opposite shifts make it inconclusive")
 })

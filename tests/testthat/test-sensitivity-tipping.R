@@ -8,7 +8,8 @@ test_that("a tipping point is found however short the grid", {
     expect_near(found$delta, c(4, -4) * (3 - z), 1e-8)
   }
   expect_named(found, c(
-    "term", "group", "delta", "from", "to", "caution", "implied", "attainable"
+    "term", "group", "delta", "from", "to", "caution", "implied", "recorded",
+    "explained", "attainable"
   ))
   expect_setequal(paste(found$from, found$to), "positive inconclusive")
 })
@@ -62,8 +63,46 @@ test_that("a smooth estimator is asked for few values", {
     asked$count <- sum(asked$count, nrow(delta))
     3 + 2 * tanh((delta[, 2] - delta[, 1]) / 5)
   })
-  # Seven rungs on each side in each group, 0, and six rounds for each root.
-  expect_lte(asked$count, 28 + 1 + 2 * 6)
+  # Seven rungs on each side in each group and three on the joint line, 0, and
+  # six rounds for each root.
+  expect_lte(asked$count, 28 + 6 + 1 + 3 * 6)
+})
+
+test_that("a margin takes the place of 0 in p-values and tipping points", {
+  analyses <- list(
+    function(...) mar_sensitivity(lm(y ~ arm, rows), by = ~arm, ...),
+    function(...) mar_sensitivity(trial, ...),
+    function(...) mar_sensitivity(test, target = ~arm, by = ~arm, ...),
+    function(...) mar_sensitivity(dropout, by = ~arm, ...)
+  )
+  rows <- simulate_rows()
+  trial <- patients_trial(simulate_patients(120), y ~ base)
+  test <- mar_score_test(y ~ arm + x, rows, ~arm)
+  dropout <- patients_test(simulate_patients(120))
+  for (analyse in analyses) {
+    found <- analyse(margin = 0.3)
+    parameter <- if (is.null(found[["p.value"]])) "gamma" else "delta"
+    tip <- subset(attr(found, "tipping"), startsWith(term, "arm"))[1, ]
+    groups <- attr(found, "settings")$study$groups
+    grid <- list2DF(as.list(setNames(tip[[parameter]] * (groups == tip$group), groups)))
+    there <- do.call(analyse, setNames(list(grid, 0.3), c(parameter, "margin")))
+    there <- there[there$term == tip$term, ]
+    expect_near(min(abs(c(there$conf.low, there$conf.high) - 0.3)), 0, 1e-6)
+    if (parameter == "delta") expect_near(there$p.value, 0.05, 1e-6)
+    expect_says(printed(found), "against the margin 0.3")
+    expect_says(mar_report(found), "the margin of 0.3")
+  }
+})
+
+test_that("a margin that the effect cannot take is refused", {
+  fit <- glm(event ~ arm, binomial, simulate_rows())
+  refuses <- function(pattern, ...) {
+    expect_marscore_error(mar_sensitivity(fit, 0, ...), "argument", pattern)
+  }
+  refuses("one finite number", margin = c(-1, 1))
+  refuses("below 1", effect = ~1, margin = 20)
+  refuses("above -1", effect = ~arm, margin = -10)
+  refuses("above 0", effect = ~arm, measure = "ratio", margin = -0.2)
 })
 
 test_that("a shift that only widens the interval has its tipping point", {

@@ -226,8 +226,9 @@ class MeanScore {
     if (!factor.complete()) {
       throw Failure{Status::kNotConverged, Stage::kOutcome};
     }
-    const MatrixXd upper = factor.inverse_transpose();
-    return {std::move(move), upper.lazyProduct(upper.transpose()),
+    // In this order each entry is the product of two contiguous columns.
+    const MatrixXd lower = factor.inverse_transpose().transpose();
+    return {std::move(move), lower.transpose().lazyProduct(lower),
             rows_of_x(sums.meat).leftCols(rank), std::move(excess),
             std::move(drift)};
   }
