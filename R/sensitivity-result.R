@@ -10,6 +10,7 @@ new_sensitivity <- function(estimator, grid, level, margin = NULL,
   settings <- c(estimator$description, list(level = level, margin = margin))
   settings$effects <- with_margin(settings$effects, margin)
   settings$support <- support[c("exclusion", "cautions")]
+  settings$study["labels"] <- list(c(settings$study$labels, support$labels))
   supported <- support$table
   search <- estimator$search
   parameter <- settings$shift$parameter

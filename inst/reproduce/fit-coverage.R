@@ -1,5 +1,5 @@
 # How often the 95% interval of mar_sensitivity() for a fitted model, at the
-# true delta, holds the coefficient that the complete data would give.
+# true delta, holds the effect that the complete data would give.
 #
 #   Rscript inst/reproduce/fit-coverage.R [replicates]
 #
@@ -9,8 +9,7 @@
 #
 # A population is a large table with an `arm` of 0 or 1, a covariate `x`, the
 # `complete` outcome and whether it is `missing`. Delta applies in arm 1.
-# Studies are drawn from it, and the truth is the arm's coefficient in all of
-# it.
+# Studies are drawn from it, and the truth is the same effect in all of it.
 
 library(marscore)
 
@@ -76,7 +75,20 @@ schools <- function(family, delta) {
   real(data$Sex == "Male", data$SES, outcome, delta)
 }
 
+# The same pupils in their 160 schools, whose sector is the arm. Each school has
+# as many rows.
+real_clusters <- function(family, delta) {
+  rows <- split(seq_len(nrow(nlme::MathAchieve)), nlme::MathAchieve$School)
+  data <- nlme::MathAchieve[unlist(lapply(rows, rep_len, size / 160)), ]
+  sector <- nlme::MathAchSchool[as.character(data$School), "Sector"]
+  outcome <- if (is_binary(family)) data$MathAch > 12 else data$MathAch
+  people <- real(sector == "Catholic", data$SES, outcome, delta)
+  people$cluster <- as.integer(data$School)
+  people
+}
+
 populations <- list(
+  real_clusters = real_clusters,
   simulated = simulated, actg = actg, schools = schools,
   clustered = function(family, delta) simulated(family, delta, TRUE),
   by_cluster = function(family, delta) simulated(family, delta, TRUE, TRUE)
@@ -89,7 +101,11 @@ study_drawer <- function(people, n, is_survey, is_clustered) {
   people$weight <- ifelse(is_survey & people$x <= median(people$x), 3, 1)
   # Repeating a row gives it its chance of being drawn.
   chances <- rep(seq_len(size), max(people$weight) / people$weight)
-  frames <- if (is_clustered) split(chances, people$cluster[chances])
+  if (is_clustered) {
+    frames <- split(chances, people$cluster[chances])
+    # One who shares a cluster with more such rows is less likely to be drawn.
+    people$weight <- people$weight * ave(1 / people$weight, people$cluster)
+  }
   function() {
     draw <- function(rows, n) rows[sample.int(length(rows), n, replace = TRUE)]
     chosen <- if (is_clustered) {
@@ -115,36 +131,60 @@ fit_study <- function(formula, study, family, is_survey) {
   }
 }
 
+# The arguments for each kind of effect. An average is taken in a model in which
+# the arm interacts with `x`.
+effects <- list(
+  coefficient = list(effect = "arm"), mean = list(effect = ~1),
+  slope = list(effect = ~x), difference = list(effect = ~arm),
+  ratio = list(effect = ~arm, measure = "ratio"),
+  odds_ratio = list(effect = ~arm, measure = "odds ratio")
+)
+
+true_effect <- function(effect, formula, family, people) {
+  fit <- glm(update(formula, complete ~ .), family, people)
+  mean_at <- function(...) mean(predict(fit, transform(people, ...), "response"))
+  arms <- c(mean_at(arm = 0), mean_at(arm = 1))
+  switch(effect,
+    coefficient = coef(fit)[["arm"]], mean = mean(people$complete),
+    slope = (mean_at(x = people$x + 1e-4) - mean_at(x = people$x - 1e-4)) / 2e-4,
+    difference = diff(arms), ratio = exp(diff(log(arms))),
+    odds_ratio = exp(diff(qlogis(arms)))
+  )
+}
+
 # An error stops the study, so that no replicate is left out. `option` names
 # further arguments of the analysis. With "auxiliary", `x` leaves the model to
 # become that.
-cover <- function(population, model, is_survey, option, n, delta, replicates) {
+cover <- function(population, model, is_survey, option, n, delta, effect,
+                  replicates) {
   has <- function(argument) grepl(argument, option)
-  formula <- if (has("auxiliary")) y ~ arm else y ~ arm + x
+  formula <- if (effect == "coefficient") y ~ arm + x else y ~ arm * x
+  if (has("auxiliary")) formula <- y ~ arm
   family <- families[[model]]
   people <- populations[[population]](family, delta)
-  truth <- coef(glm(update(formula, complete ~ .), family, people))[["arm"]]
+  truth <- true_effect(effect, formula, family, people)
   draw <- study_drawer(people, n, is_survey, grepl("cluster", population))
   assumed <- data.frame(
     delta_0 = 0, delta_1 = c(delta * c(attr(people, "unit"), 1)[[1]], 0)
   )
+  on_scale <- if (endsWith(effect, "ratio")) log else identity
   found <- replicate(replicates, {
     rows <- suppressWarnings(mar_sensitivity(
       fit_study(formula, draw(), family, is_survey), assumed, by = ~arm,
       auxiliary = if (has("auxiliary")) ~x,
       vcov = if (has("vcov")) sandwich::vcovHC,
-      cluster = if (has("cluster")) ~cluster
+      cluster = if (has("cluster")) ~cluster,
+      effect = effects[[effect]]$effect, measure = effects[[effect]]$measure
     ))
-    rows <- rows[rows$term == "arm", ]
     covers <- rows$conf.low <= truth & truth <= rows$conf.high
-    c(covers, rows$estimate[[1]], rows$std.error[[1]])
+    c(covers, on_scale(rows$estimate[[1]]), rows$std.error[[1]])
   })
   coverage <- mean(found[1, ])
   data.frame(
-    population, model, survey = is_survey, option, n, delta, replicates,
+    population, model, survey = is_survey, option, effect, n, delta, replicates,
     coverage, mc_error = round(sqrt(coverage * (1 - coverage) / replicates), 4),
     coverage_mar = mean(found[2, ]),
-    bias_in_sd = round((mean(found[3, ]) - truth) / sd(found[3, ]), 3),
+    bias_in_sd = round(mean(found[3, ] - on_scale(truth)) / sd(found[3, ]), 3),
     error_over_sd = round(mean(found[4, ]) / sd(found[3, ]), 3)
   )
 }
@@ -172,11 +212,34 @@ cells <- read.table(header = TRUE, text = "
   simulated  cloglog  FALSE  none               300    -2
   by_cluster cloglog  FALSE  auxiliary+cluster  300    -2
 ")
+averages <- read.table(header = TRUE, text = "
+  population    model    survey option               n delta effect
+  actg          linear   FALSE  none               150    -1 difference
+  actg          linear   FALSE  vcov               150    -1 difference
+  actg          linear   FALSE  vcov               300    -1 slope
+  actg          logistic FALSE  none               300    -2 difference
+  actg          logistic FALSE  none               300    -2 ratio
+  actg          logistic FALSE  none               300    -2 slope
+  actg          logistic FALSE  auxiliary          300    -2 difference
+  actg          logistic TRUE   none               300    -2 mean
+  actg          logistic TRUE   none               300    -2 difference
+  schools       logistic FALSE  none               150    -2 mean
+  schools       logistic FALSE  none              1000    -2 odds_ratio
+  schools       cloglog  FALSE  none               300     0 ratio
+  schools       linear   TRUE   none               300    -1 difference
+  real_clusters linear   FALSE  cluster            300    -1 difference
+  real_clusters logistic FALSE  cluster            300    -2 difference
+  real_clusters logistic FALSE  auxiliary+cluster  300    -2 ratio
+  real_clusters linear   TRUE   none               300    -1 slope
+  real_clusters logistic TRUE   none               300    -2 mean
+  real_clusters logistic TRUE   none               300    -2 difference
+")
+cells <- rbind(cbind(cells, effect = "coefficient"), averages)
 given <- as.integer(commandArgs(trailingOnly = TRUE))
 set.seed(1)
 result <- do.call(rbind, Map(
   cover, cells$population, cells$model, cells$survey, cells$option, cells$n,
-  cells$delta, c(given, 1000)[[1]]
+  cells$delta, cells$effect, c(given, 1000)[[1]]
 ))
 print(result, row.names = FALSE)
 if (length(given) == 0) {

@@ -84,3 +84,33 @@ drawn <- function(x, ...) {
 texts <- function(calls) {
   unlist(lapply(calls[names(calls) == "C_text"], `[[`, 2))
 }
+
+# Rows in which `z` predicts each outcome with some `strength`, and the log odds
+# of being recorded rise by `gamma` for a unit of the `outcome` in the drug arm
+simulate_exclusion <- function(n = 1500, gamma = 0, strength = 1, outcome = "y",
+                               effect = 0.6) {
+  withr::with_seed(1, {
+    rows <- data.frame(
+      arm = factor(rep_len(c("control", "drug"), n)), x = stats::rnorm(n),
+      z = stats::rnorm(n), ward = sample(40, n, TRUE),
+      k = stats::runif(n, 1, 3)
+    )
+    eta <- effect * (rows$arm == "drug") + rows$x / 2 + strength * rows$z
+    rows$y <- eta + stats::rnorm(n)
+    rows$event <- stats::rbinom(n, 1, stats::plogis(eta))
+    rows$count <- stats::rpois(n, rows$k * exp(eta / 3))
+    odds <- 1 + rows$x / 2 + gamma * rows[[outcome]] * (rows$arm == "drug")
+    rows[stats::runif(n) > stats::plogis(odds), c("y", "event", "count")] <- NA
+    rows
+  })
+}
+
+# The toy analysis, if the data supported shifts from `low` to `high`
+supported_toy <- function(low, high, delta = NULL, cautions = character(), ...) {
+  grid <- marscore:::read_grid(delta, "delta", c("a", "b"))
+  estimator <- do.call(marscore:::new_estimator, toy_arguments(...))
+  marscore:::new_sensitivity(estimator, grid, 0.95, support = list(
+    table = data.frame(group = c("a", "b"), conf.low = low, conf.high = high),
+    exclusion = "z", cautions = cautions
+  ))
+}

@@ -1,0 +1,29 @@
+test_that("a report gives the joint point, and what the nearest implies", {
+  result <- toy_sensitivity(0, search = list(
+    implied = function(delta, group, assume) 5 + delta, recorded = c(5.5, 4)
+  ))
+  expect_says(
+    mar_report(result), "or with opposite shifts of 2.1 (1.0 SD) in the two",
+    "missing values in arm a a mean of 9.2, against 5.5 for the recorded ones"
+  )
+})
+
+test_that("a report says how the conclusion fares over the supported shifts", {
+  says <- function(low, high, ...) {
+    expect_says(mar_report(supported_toy(low, high)), "no direct effect of z", ...)
+  }
+  says(-1, 1, "between 2.5 and 3.5, and was significant throughout")
+  says(-3, 3, "between 1.5 and 4.5, and the conclusion did not hold throughout")
+  says(c(6, -1), c(8, 0), "was nowhere significant")
+  says(c(-Inf, -1), c(Inf, Inf), "any shift in arm a", "upwards without limit")
+  says(c(NA, -1), c(NA, 1), "no shift that was tried in arm a")
+})
+
+test_that("a region is judged only where it is attainable", {
+  result <- supported_toy(
+    -Inf, Inf, shift = list(bounds = c(4, 6)),
+    search = list(implied = function(delta, group, assume) 5 + delta)
+  )
+  expect_near(answer_of(result)$supported$estimate, c(2.5, 3.5), 1e-6)
+  expect_says(mar_report(result), "the attainable part of that range")
+})
