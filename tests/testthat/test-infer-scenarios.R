@@ -24,7 +24,7 @@ test_that("the nearest attainable row that loses the conclusion is quoted", {
     answer_of(result)$lost$shifts$delta
   }
   expect_equal(lost(a = c(1, 2.5, 2), b = c(1, 2, 3)), c(2.5, 2))
-  expect_equal(lost(a = 3.5, b = 1), c(3, 3))
+  expect_equal(lost(a = 3.5, b = 1), 3)
 })
 
 test_that("a range leaves out the rows that are not attainable", {
