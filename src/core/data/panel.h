@@ -50,10 +50,7 @@ class Panel {
   }
   // Only the lower triangle of the result is meaningful.
   void add_gram(const Values& weights, MatrixXd& out) const {
-    if (view_.columns >= kWide &&
-        (add_sparse_gram(weights, out) || add_paired_gram(weights, out))) {
-      return;
-    }
+    if (view_.columns >= kWide && add_sparse_gram(weights, out)) return;
     kernels_->add_gram(view_, weights.data(), out.data());
   }
   // Multiplies by an upper triangular matrix, in place.
@@ -126,27 +123,6 @@ class Panel {
         out(b->column, a->column) += weights[a->row] * a->value * b->value;
       }
     }
-    return true;
-  }
-
-  // In deletion.h every row comes twice running, and one of each pair serves
-  // with the weight of both. Returns false, having added nothing, otherwise.
-  bool add_paired_gram(const Values& weights, MatrixXd& out) const {
-    const int pairs = view_.rows / 2;
-    if (pairs % kRowMultiple != 0) return false;
-    VectorXd halved(Index{view_.columns} * kPanelStride);
-    for (Index j = 0; j < view_.columns; ++j) {
-      const double* in = data_ + j * kPanelStride;
-      for (Index i = 0; i < pairs; ++i) {
-        if (in[2 * i] != in[2 * i + 1]) return false;
-        halved[j * kPanelStride + i] = in[2 * i];
-      }
-    }
-    Values both(pairs);
-    for (Index i = 0; i < pairs; ++i)
-      both[i] = weights[2 * i] + weights[2 * i + 1];
-    kernels_->add_gram({halved.data(), pairs, view_.columns, view_.lookahead},
-                       both.data(), out.data());
     return true;
   }
 

@@ -38,6 +38,9 @@ struct Sample {
   Index n;
   const double* y;        // NaN where missing
   const double* weights;  // positive; null if all are 1
+  // If not null, no y is NaN, and d is the positive share of each row's weight
+  // that is recorded. The row stands for a recorded copy and a missing one.
+  const double* shares = nullptr;
 
   void load(Rows rows, double shift, const Kernels& kernels,
             SampleBlock& out) const {
@@ -51,6 +54,7 @@ struct Sample {
     out.recorded.resize(rows.padded);
     kernels.split(values, rows.padded, shift, out.recorded.data(),
                   out.y.data());
+    if (shares != nullptr) read(shares, rows, 0, kernels, out.recorded);
   }
 };
 

@@ -31,6 +31,9 @@ class DensityFitter {
     for (Index i = 0; sample.weights != nullptr && i < shares_.size(); ++i) {
       shares_[i] = sample.weights[recorded_[i]];
     }
+    if (sample.shares != nullptr) {
+      shares_.array() *= Eigen::Map<const ArrayXd>(sample.shares, sample.n);
+    }
     total_weight_ = shares_.sum();
     shares_ /= total_weight_;
   }

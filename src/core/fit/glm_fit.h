@@ -71,6 +71,7 @@ inline ScoringPass run_scoring_pass(const OutcomeModel& model,
     problem.sample.load(rows, model.shift, *problem.control.kernels, block);
     model.predictor.evaluate(rows, panel, eta);
     model.load_row_variance(rows, row_variance);
+    block.weight *= block.recorded;
     score.setZero(rows.padded);
     weight.setZero(rows.padded);
     for (int i = 0; i < rows.count; ++i) {

@@ -100,7 +100,7 @@ inline OutcomeModel fit_rough_outcome(OutcomeSpecification specification,
     const Sample& sample = problem.sample;
     moved = kInwards +
             (1 - 2 * kInwards) * Eigen::Map<const ArrayXd>(sample.y, sample.n);
-    problem = {{sample.n, moved.data(), sample.weights},
+    problem = {{sample.n, moved.data(), sample.weights, sample.shares},
                problem.stage,
                problem.control};
   }

@@ -81,8 +81,8 @@ struct OutcomeModel {
   }
 };
 
-// Calls visit(row, k, y, mean) for each recorded row, with y and the mean both
-// less the model's shift.
+// Calls visit(row, k d, y, mean) for each recorded row, with y and the mean
+// both less the model's shift.
 template <typename Visit>
 void for_each_recorded(const OutcomeModel& model, const Sample& sample,
                        const Control& control, Visit visit) {
@@ -94,7 +94,7 @@ void for_each_recorded(const OutcomeModel& model, const Sample& sample,
     model.predictor.evaluate(rows, panel, eta);
     for (int i = 0; i < rows.count; ++i) {
       if (block.recorded[i] == 0) continue;
-      visit(rows.first + i, block.weight[i], block.y[i],
+      visit(rows.first + i, block.weight[i] * block.recorded[i], block.y[i],
             mean_at(model.family.link, eta[i]).value);
     }
   });

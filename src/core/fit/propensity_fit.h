@@ -251,9 +251,11 @@ class PropensityFitter {
     return pass;
   }
 
-  // One row on the wrong side of pi = 1/2 would cost k log 2 on its own.
+  // One row on the wrong side of pi = 1/2 would cost k log 2 on its own. A row
+  // that is partly recorded is on both sides.
   void check_complete_separation(double log_likelihood) {
-    if (-log_likelihood > total_weight() / static_cast<double>(sample_.n)) {
+    if (sample_.shares != nullptr ||
+        -log_likelihood > total_weight() / static_cast<double>(sample_.n)) {
       return;
     }
     const double lightest =
@@ -281,11 +283,11 @@ class PropensityFitter {
       panel_.add_product(step, move);
       read(model_.predictor.offset, rows, 0, *control_.kernels, own_offset);
       for (int i = 0; i < rows.count; ++i) {
-        const double miss = block_.recorded[i] - fitted_.probability[i];
-        if (std::abs(miss) > 1e-3) {
+        const double d = block_.recorded[i];
+        if ((d > 0 && d < 1) || std::abs(d - fitted_.probability[i]) > 1e-3) {
           settled = settled && std::abs(move[i]) < 1e-5;
         } else if (std::abs(move[i]) > 1e-3 || own_offset[i] == kAtLimit) {
-          missing += block_.recorded[i] > 0 ? 0 : 1;
+          missing += d > 0 ? 0 : 1;
           own_offset[i] = kAtLimit;
           block_.weight[i] = 0;
         }
@@ -297,7 +299,8 @@ class PropensityFitter {
     const Index suspects = (weights.array() == 0).count();
     const VectorXd direction = basis().on_design(step);
     if (suspects == sample_.n) fail(Status::kSeparated, direction);
-    Basis rest = basis_of({sample_.n, sample_.y, weights.data()});
+    Basis rest =
+        basis_of({sample_.n, sample_.y, weights.data(), sample_.shares});
     if (rest.rank() == basis().rank()) return false;
     if (missing > 0) fail(Status::kSeparated, direction);
 

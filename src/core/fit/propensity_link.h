@@ -2,7 +2,7 @@
 //
 // With pi = F(eta) and f = F'(eta), everything follows from the two ratios
 // a = f / pi and b = f / (1 - pi), which stay accurate in the tails:
-// lambda (d - pi) is a if d = 1 and -b if d = 0, and w = a b.
+// lambda (d - pi) is d a - (1 - d) b, and w = a b.
 #ifndef MARSCORE_CORE_FIT_PROPENSITY_LINK_H_
 #define MARSCORE_CORE_FIT_PROPENSITY_LINK_H_
 
@@ -89,36 +89,39 @@ inline void apply_link(PropensityLink link, Information information,
   for (int i = 0; i < rows; ++i) {
     const LinkSide seen = link_side(link, eta[i], true);
     const LinkSide unseen = link_side(link, eta[i], false);
-    const bool recorded = sample.recorded[i] > 0;
-    const LinkSide& own = recorded ? seen : unseen;
+    const double d = sample.recorded[i];
     const double k = sample.weight[i];
     out.probability[i] = seen.probability;
     out.log_slope[i] = seen.ratio;
-    out.weight[i] = information == Information::kObserved
-                        ? k * own.information
-                        : k * seen.ratio * unseen.ratio;
-    out.residual[i] = recorded ? k * own.ratio : -k * own.ratio;
+    out.weight[i] =
+        information == Information::kObserved
+            ? k * (d * seen.information + (1 - d) * unseen.information)
+            : k * seen.ratio * unseen.ratio;
+    out.residual[i] = k * (d * seen.ratio - (1 - d) * unseen.ratio);
   }
+}
+
+inline double log_chance(PropensityLink link, double eta, bool recorded) {
+  const double towards = recorded ? eta : -eta;
+  if (link == PropensityLink::kLogit) {
+    return std::min(towards, 0.0) - std::log1p(std::exp(-std::abs(towards)));
+  }
+  const LinkSide side = link_side(link, eta, recorded);
+  if (side.probability > 1e-250) return std::log(side.probability);
+  if (link == PropensityLink::kProbit) {
+    return std::log(normal_density(0) / side.ratio) - 0.5 * square(towards);
+  }
+  return recorded ? towards : -side.ratio;
 }
 
 inline double log_likelihood(PropensityLink link, const Values& eta,
                              const SampleBlock& sample) {
   double sum = 0;
   for (Index i = 0; i < eta.size(); ++i) {
-    const bool recorded = sample.recorded[i] > 0;
-    const double towards = recorded ? eta[i] : -eta[i];
-    double own = 0;
-    if (link == PropensityLink::kLogit) {
-      own = std::min(towards, 0.0) - std::log1p(std::exp(-std::abs(towards)));
-    } else if (const LinkSide side = link_side(link, eta[i], recorded);
-               side.probability > 1e-250) {
-      own = std::log(side.probability);
-    } else if (link == PropensityLink::kProbit) {
-      own = std::log(normal_density(0) / side.ratio) - 0.5 * square(towards);
-    } else {
-      own = recorded ? towards : -side.ratio;
-    }
-    sum += sample.weight[i] * own;
+    const double k = sample.weight[i];
+    const double d = sample.recorded[i];
+    if (d > 0) sum += k * d * log_chance(link, eta[i], true);
+    if (d < 1) sum += k * (1 - d) * log_chance(link, eta[i], false);
   }
   return sum;
 }

@@ -92,8 +92,9 @@ inline void fit_log_linear_variance(const Design& design,
     offset += Eigen::Map<const VectorXd>(design.offset, n);
   }
   squares /= unit;
-  const MeanProblem spread({n, squares.data(), problem.sample.weights},
-                           Stage::kDispersion, control);
+  const MeanProblem spread(
+      {n, squares.data(), problem.sample.weights, problem.sample.shares},
+      Stage::kDispersion, control);
   OutcomeModel variance = fit_glm({design.columns, offset.data()},
                                   {Link::kLog, &kGammaVariance}, spread);
   model.row_variance.setZero(n);

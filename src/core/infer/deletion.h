@@ -5,7 +5,8 @@
 // gamma each has the chance pi* = F(c + x'beta + gamma y) of being recorded,
 // where c keeps the share recorded at the pilot's. Each is split into a
 // recorded copy with the share pi* of its weight and a missing copy with the
-// rest, and the test is fitted once to those. No random numbers are drawn.
+// rest, and the test is fitted once to those. No random numbers are drawn. The
+// fits are linear in d, so they take the two copies as one row with d = pi*.
 //
 // Every recorded row takes part, however many there are. The power rests on the
 // covariance of y with the left-out variables, and a subsample loses a
@@ -15,8 +16,6 @@
 
 #include <cmath>
 #include <optional>
-#include <utility>
-#include <vector>
 
 #include "../base/search.h"
 #include "../test/null_fit.h"
@@ -31,24 +30,13 @@ class Deletion {
       : fit_(fit),
         share_(fit.view(fit.rows.k) * fit.view(fit.rows.d) /
                fit.view(fit.rows.probability).max(1e-12)),
-        recorded_share_((fit.view(fit.rows.k) * fit.view(fit.rows.d)).mean()) {
+        recorded_share_((fit.view(fit.rows.k) * fit.view(fit.rows.d)).mean()),
+        recorded_(fit) {
     share_ /= share_.sum();
-    const ArrayXd eta = linear_predictor();
-    std::vector<Index> source;
-    std::vector<bool> recorded;
-    for (Index i = 0; i < fit.n; ++i) {
-      // A row at the limit pi = 1 has no missing copy.
-      const int copies = share_[i] == 0 ? 0 : eta[i] > kAtLimit / 2 ? 1 : 2;
-      for (int copy = 0; copy < copies; ++copy) {
-        source.push_back(i);
-        recorded.push_back(copy == 0);
-      }
-    }
-    const Resample& rows = copies_.emplace(fit, std::move(source), recorded);
-    base_ = rows.gather(share_.data());
-    eta_ = rows.gather(eta.data());
-    y_ = rows.gather(fit.rows.y);
-    storage_.resize(base_.size(), 5);
+    base_ = recorded_.gather(share_.data());
+    eta_ = recorded_.gather(linear_predictor().data());
+    y_ = recorded_.gather(fit.rows.y);
+    storage_.resize(base_.size(), 6);
     if (fit.study.design) design_.emplace(fit);
   }
 
@@ -59,16 +47,19 @@ class Deletion {
   }
 
   StatisticLaw at(double gamma) const {
-    const ArrayXd weights = split_weights(gamma);
-    if (weights.size() == 0) return {};
+    const ArrayXd d = chances(gamma);
+    if (d.size() == 0) return {};
     try {
-      return test_population(weights);
+      return test_population(d);
     } catch (const Failure&) {
       return {};
     }
   }
 
  private:
+  // The least share of its row's weight that a copy has.
+  static constexpr double kLeastShare = 1e-15;
+
   ArrayXd linear_predictor() const {
     const Predictor& predictor = fit_.models.propensity.predictor;
     ArrayXd eta(fit_.n);
@@ -81,61 +72,84 @@ class Deletion {
     return eta;
   }
 
-  // The weight of each copy, or none if no intercept c keeps the share
-  // recorded.
-  ArrayXd split_weights(double gamma) const {
+  // Each row's pi*, or none if no intercept c keeps the share recorded.
+  ArrayXd chances(double gamma) const {
     const Control& control = fit_.study.control;
-    const ArrayXd eta = eta_ + gamma * y_;
-    const Sample sample{eta.size(), copies_->y.data(), base_.data()};
-    ArrayXd weights(eta.size());
+    ArrayXd d(eta_.size());
     SampleBlock block;
     PropensityBlock fitted;
-    Values values;
+    Values eta;
     const auto shortfall = [&](double intercept) {
       double recorded = 0;
-      for_each_block(eta.size(), control, [&](Rows rows) {
-        sample.load(rows, 0, *control.kernels, block);
-        read(eta.data(), rows, 0, *control.kernels, values);
-        apply_link(fit_.study.test.link, Information::kExpected,
-                   values + intercept, block, *control.kernels, fitted);
-        // Every copy keeps a positive weight.
-        values = block.weight *
-                 (1 - block.recorded - fitted.probability).abs().max(1e-15);
-        recorded += (values * block.recorded).sum();
-        write(values, rows, weights.data());
+      for_each_block(d.size(), control, [&](Rows rows) {
+        read_weights(base_.data(), rows, *control.kernels, block.weight);
+        fill(1, rows, *control.kernels, block.recorded);
+        eta = Columns::padded_with_zeros(eta_ + gamma * y_ + intercept, rows);
+        apply_link(fit_.study.test.link, Information::kExpected, eta, block,
+                   *control.kernels, fitted);
+        recorded += (block.weight * fitted.probability).sum();
+        write(fitted.probability, rows, d.data());
       });
       return recorded_share_ - recorded;
     };
-    // The search tries the root last, and so leaves its weights behind.
+    // The search tries the root last, and so leaves its chances behind.
     if (!std::isfinite(falling_root(shortfall, 0, 50))) return {};
-    return weights;
+    // Only a row at the limit pi = 1 has no missing copy.
+    d = (eta_ > kAtLimit / 2)
+            .select(1, d.max(kLeastShare).min(1 - kLeastShare));
+    return d;
   }
 
   // The weights sum to 1, so the totals of the fit are means over the rows.
-  StatisticLaw test_population(const ArrayXd& weights) const {
-    const Index n = weights.size();
-    const TestSpecification& test = copies_->test;
+  StatisticLaw test_population(const ArrayXd& d) const {
+    const Index n = d.size();
+    const TestSpecification& test = recorded_.test;
     const Control& control = fit_.study.control;
-    RowOutput rows{&storage_(0, 0), &storage_(0, 1)};
-    rows.weight = &storage_(0, 2);
-    rows.deviation = &storage_(0, 3);
-    rows.r = &storage_(0, 4);
+    RowOutput rows;
+    Index used = 0;
+    for (double** slot :
+         {&rows.propensity_term, &rows.outcome_term, &rows.log_slope,
+          &rows.weight, &rows.deviation, &rows.r}) {
+      *slot = &storage_(0, used++);
+    }
+    const auto view = [n](double* column) {
+      return Eigen::Map<ArrayXd>(column, n);
+    };
     const Score score =
-        fit_null_models(test, {n, copies_->y.data(), weights.data()}, control,
-                        rows)
+        fit_null_models(test, {n, recorded_.y.data(), base_.data(), d.data()},
+                        control, rows)
             .score;
-    ArrayXd terms = storage_.col(0) * (score.propensity.variance > 0 ? 1 : 0) +
-                    storage_.col(1) * (score.outcome.variance > 0 ? 1 : 0);
+    auto first = view(rows.propensity_term);
+    auto r = view(rows.r);
+    bool has_first = score.propensity.variance > 0;
+    bool has_second = score.outcome.variance > 0;
     if (fit_.is_flexible()) {
       const FlexibleBasis basis(test.propensity, *test.flexible, n, rows.weight,
                                 fit_.n, rarer_count(fit_.models, fit_.n),
                                 control);
-      terms = flexible_score(basis, n, rows, false, {}, control).terms();
+      const FlexibleScore flexible =
+          flexible_score(basis, n, rows, false, {}, control);
+      first = flexible.terms();
+      r = (view(rows.weight) > kLeastWeight).select(flexible.r, 0);
+      has_first = true;
+      has_second = false;
     }
-    terms *= 1 / fit_.scale;
-    if (design_) return under_design(terms, weights);
-    const double mean = terms.sum();
-    const double mean_square = (terms.square() / weights).sum();
+    // The copies share the propensity term as they do the weight, except that
+    // k d (1 - d) lambda r passes from the missing one to the recorded one.
+    const auto passed =
+        d * (base_ * view(rows.log_slope) - view(rows.deviation)) * r;
+    const double first_unit = has_first ? 1 / fit_.scale : 0;
+    const double second_unit = has_second ? 1 / fit_.scale : 0;
+    // These are for a unit of each copy's weight.
+    const ArrayXd seen = (first_unit * (d * first + passed) +
+                          second_unit * view(rows.outcome_term)) /
+                         (base_ * d).max(1e-300);
+    const ArrayXd unseen = first_unit * ((1 - d) * first - passed) /
+                           (base_ * (1 - d).max(kLeastShare)).max(1e-300);
+    if (design_) return under_design(d, seen, unseen);
+    const double mean = (base_ * (d * seen + (1 - d) * unseen)).sum();
+    const double mean_square =
+        (base_ * (d * seen.square() + (1 - d) * unseen.square())).sum();
     // The test's own estimate of the variance is right only at gamma = 0.
     const double estimate = fit_.is_flexible()
                                 ? mean_square
@@ -144,17 +158,18 @@ class Deletion {
             std::sqrt((mean_square - square(mean)) / estimate), 0, 0};
   }
 
-  // `terms` hold the copies' `weights`. In a study, a row's term would hold its
-  // sampling weight k instead.
-  StatisticLaw under_design(const ArrayXd& terms,
-                            const ArrayXd& weights) const {
+  // In a study, a row's term would hold its sampling weight k.
+  StatisticLaw under_design(const ArrayXd& d, const ArrayXd& seen,
+                            const ArrayXd& unseen) const {
     const auto size = static_cast<double>(fit_.n);
-    const ArrayXd contribution = copies_->gather(fit_.rows.k) * terms / weights;
-    ArrayXd power = size * terms;
+    const ArrayXd k = recorded_.gather(fit_.rows.k);
+    ArrayXd of_seen = size * base_ * d * seen;
+    ArrayXd of_unseen = size * base_ * (1 - d) * unseen;
     RowMoments moments(fit_.n, 4);
     for (Index j = 0; j < moments.cols(); ++j) {
-      moments.col(j) = copies_->add_by_source(power, fit_.n);
-      power *= contribution;
+      moments.col(j) = recorded_.scatter(of_seen + of_unseen, fit_.n);
+      of_seen *= k * seen;
+      of_unseen *= k * unseen;
     }
     return design_->of(moments, size * share_ / fit_.view(fit_.rows.k));
   }
@@ -163,9 +178,9 @@ class Deletion {
   ArrayXd share_;  // of the population, for each row of the pilot
   double recorded_share_;
   std::optional<DesignLaw> design_;
-  // The rest have a value for each copy. Its base is its row's whole share.
-  std::optional<Resample> copies_;
-  ArrayXd base_;
+  // The rest have a value for each recorded row.
+  Resample recorded_;
+  ArrayXd base_;  // its share
   ArrayXd eta_;
   ArrayXd y_;
   mutable Eigen::ArrayXXd storage_;  // for the rows of each fit in turn

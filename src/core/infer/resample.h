@@ -1,5 +1,5 @@
-// The designs of a test, copied to a selection of its recorded rows in which a
-// row may repeat. Power by deletion fits the test again to such copies.
+// The designs of a test, copied to its recorded rows. Power by deletion fits
+// the test again to those.
 #ifndef MARSCORE_CORE_INFER_RESAMPLE_H_
 #define MARSCORE_CORE_INFER_RESAMPLE_H_
 
@@ -14,42 +14,37 @@ namespace marscore {
 
 class Resample {
  public:
-  // Row i is a copy of the fit's row `source[i]`, with or without its outcome.
-  Resample(const NullFit& fit, std::vector<Index> source,
-           const std::vector<bool>& recorded)
-      : test(fit.study.test), source_(std::move(source)) {
-    y = gather(fit.study.sample.y, source_);
-    for (Index i = 0; i < y.size(); ++i) {
-      if (!recorded[i]) y[i] = kNaN;
+  explicit Resample(const NullFit& fit) : test(fit.study.test) {
+    for (Index i = 0; i < fit.n; ++i) {
+      if (fit.rows.d[i] > 0) source_.push_back(i);
     }
+    y = gather(fit.study.sample.y);
     copy_rows(test.propensity);
     copy_rows(test.outcome.design);
     if (test.outcome.log_variance) copy_rows(*test.outcome.log_variance);
-    if (test.outcome.mean) wrap_functions(fit, recorded);
+    if (test.outcome.mean) wrap_mean(fit);
     test.flexible = fit.is_flexible() ? copy_of(*test.flexible) : nullptr;
   }
   Resample(const Resample&) = delete;
   Resample& operator=(const Resample&) = delete;
 
-  // Gives each copy the value of its row.
-  ArrayXd gather(const double* values) const { return gather(values, source_); }
-  // Gives each of the fit's n rows the total of the values of its copies.
-  ArrayXd add_by_source(const ArrayXd& values, Index n) const {
-    ArrayXd totals = ArrayXd::Zero(n);
-    for (Index i = 0; i < values.size(); ++i) totals[source_[i]] += values[i];
-    return totals;
+  // The values of the recorded rows, from those of all the fit's rows.
+  ArrayXd gather(const double* values) const {
+    ArrayXd out(source_.size());
+    for (Index i = 0; i < out.size(); ++i) out[i] = values[source_[i]];
+    return out;
+  }
+  // The reverse, with 0 for the rest of the n rows.
+  ArrayXd scatter(const ArrayXd& values, Index n) const {
+    ArrayXd out = ArrayXd::Zero(n);
+    for (Index i = 0; i < values.size(); ++i) out[source_[i]] = values[i];
+    return out;
   }
 
   TestSpecification test;
   ArrayXd y;
 
  private:
-  static ArrayXd gather(const double* values, const std::vector<Index>& rows) {
-    ArrayXd out(rows.size());
-    for (Index i = 0; i < out.size(); ++i) out[i] = values[rows[i]];
-    return out;
-  }
-
   // Points a column at its copy. Designs that share a column share the copy.
   void copy_rows(const double*& column) {
     if (column == nullptr) return;
@@ -75,29 +70,15 @@ class Resample {
     return copy;
   }
 
-  // The user's functions know only the original rows, so their results are
-  // copied as the designs are. The mean has a value for each row of the fit,
-  // and the log-density one for each of its recorded rows.
-  void wrap_functions(const NullFit& fit, const std::vector<bool>& recorded) {
-    const auto picking = [](RowFunction function, std::vector<Index> rows) {
-      return [function = std::move(function),
-              rows = std::move(rows)](const VectorXd& parameters) -> VectorXd {
-        return gather(function(parameters).data(), rows);
-      };
-    };
+  // The user's mean has a value for every row of the fit, so its result is
+  // copied as the designs are. A log-density has only the recorded rows.
+  void wrap_mean(const NullFit& fit) {
     OutcomeSpecification& outcome = test.outcome;
     outcome.start = fit.models.outcome.coefficients;
-    outcome.mean = picking(outcome.mean, source_);
-    if (!outcome.log_density) return;
-    std::vector<Index> earlier(fit.n, 0);  // recorded rows before each
-    for (Index i = 1; i < fit.n; ++i) {
-      earlier[i] = earlier[i - 1] + Index{fit.rows.d[i - 1] > 0};
-    }
-    std::vector<Index> positions;
-    for (std::size_t i = 0; i < source_.size(); ++i) {
-      if (recorded[i]) positions.push_back(earlier[source_[i]]);
-    }
-    outcome.log_density = picking(outcome.log_density, std::move(positions));
+    outcome.mean = [this, mean = std::move(outcome.mean)](
+                       const VectorXd& parameters) -> VectorXd {
+      return gather(mean(parameters).data());
+    };
   }
 
   std::vector<Index> source_;

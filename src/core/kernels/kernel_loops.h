@@ -286,6 +286,7 @@ MARSCORE_TARGET inline void logistic(const double* eta, const double* recorded,
   for (int i = 0; i < rows; i += kLanes) {
     const Pack x = load(eta + i);
     const Pack k = load(weights + i);
+    const Pack d = load(recorded + i);
     const Pack large = 1.0 / (1.0 + load(odds + i));
     const Pack small = load(odds + i) * large;
     const Pack pi = choose(x > 0.0, large, small);
@@ -293,7 +294,7 @@ MARSCORE_TARGET inline void logistic(const double* eta, const double* recorded,
     store(out.probability + i, pi);
     store(out.log_slope + i, rest);
     store(out.weight + i, k * pi * rest);
-    store(out.residual + i, k * choose(load(recorded + i) > 0.0, rest, -pi));
+    store(out.residual + i, k * (d * rest - (1.0 - d) * pi));
   }
 }
 

@@ -26,6 +26,9 @@
 
 namespace marscore {
 
+// A row with less k w than this takes no part.
+constexpr double kLeastWeight = 1e-200;
+
 struct FlexibleScore {
   double score = 0;
   ArrayXd deviation;  // e~
@@ -52,7 +55,8 @@ inline FlexibleBasis adapted_basis(const Design& propensity,
   return {propensity, terms, n, rows.weight, n, m, control, std::move(found)};
 }
 
-// B spans x, so the parametric r has the same residual on it as mu has.
+// B spans x, so the parametric r has the same residual on it as mu has. The
+// leverage is left out for a population (deletion.h), whose e~ may all be zero.
 inline FlexibleScore flexible_score(const FlexibleBasis& basis, Index n,
                                     const RowOutput& rows, bool with_leverage,
                                     std::vector<const double*> others,
@@ -61,8 +65,8 @@ inline FlexibleScore flexible_score(const FlexibleBasis& basis, Index n,
   const Eigen::Map<const ArrayXd> parametric_r(rows.r, n);
   const Eigen::Map<const ArrayXd> parametric_deviation(rows.deviation, n);
   ArrayXd working = new_column(n);  // (d - pi) / f
-  working =
-      (weight > 1e-200).select(parametric_deviation / weight.max(1e-200), 0);
+  working = (weight > kLeastWeight)
+                .select(parametric_deviation / weight.max(kLeastWeight), 0);
   others.insert(others.begin(), {working.data(), rows.r});
   Columns residuals = Columns::copy_of(others, n, control);
   ArrayXd leverage = std::move(working.setZero());
@@ -78,7 +82,8 @@ inline FlexibleScore flexible_score(const FlexibleBasis& basis, Index n,
     return squares.sum() > 1e-12 * before.sum();
   };
   if (!has_kept(weight * r.square(), weight * parametric_r.square()) ||
-      !has_kept((deviation * r * inflation).square(), (weight * r).square())) {
+      (with_leverage && !has_kept((deviation * r * inflation).square(),
+                                  (weight * r).square()))) {
     throw Failure{Status::kNoInformation, Stage::kFlexible};
   }
   const double score = (deviation * r).sum();

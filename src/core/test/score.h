@@ -256,7 +256,7 @@ class Scorer {
     minus_b_ -= Cholesky(std::move(x_gram)).solve(std::move(x_cross));
   }
 
-  // d q e. For a user's density it is d (a e - s'h), with h = J^-1 sum k d a g
+  // q e. For a user's density it is a e - s'h, with h = J^-1 sum k d a g
   // and J the observed information. Both sums run over the recorded rows: were
   // one of them replaced by its expectation, the difference would swamp a small
   // q and make the test conservative.
@@ -284,25 +284,27 @@ class Scorer {
     double model_vb = 0;
     double squared_error = 0;
     double recorded_weight = 0;
-    Values e;
+    Values kd;
+    Values e;  // counts only where d > 0
     Values term;
     for_each_block(stratum.problem.sample.n, control_, [&](Rows rows) {
       load(stratum, rows);
       const Values& k = sample_.weight;
-      e = sample_.recorded * (sample_.y - fitted_.mean);
+      kd = k * sample_.recorded;
+      e = sample_.y - fitted_.mean;
       outcome_term(stratum, rows, e, term);
       sums.sa += (chance_.residual * r_).sum();
-      sums.sb += (k * term).sum();
+      sums.sb += (kd * term).sum();
       sums.va += (chance_.weight * r_.square()).sum();
-      sums.robust_vb += (k * term.square()).sum();
+      sums.robust_vb += (kd * term * term).sum();
       model_vb +=
           (k * chance_.probability * q_.square() * fitted_.variance).sum();
-      sums.pearson += (k * e.square() / fitted_.variance).sum();
-      squared_error += (k * e.square()).sum();
-      recorded_weight += (k * sample_.recorded).sum();
+      sums.pearson += (kd * e * e / fitted_.variance).sum();
+      squared_error += (kd * e * e).sum();
+      recorded_weight += kd.sum();
       sums.unprojected_va +=
           (chance_.weight * (fitted_.mean - stratum.origin).square()).sum();
-      sums.unprojected_vb += (k * (chance_.log_slope * e).square()).sum();
+      sums.unprojected_vb += (kd * chance_.log_slope.square() * e * e).sum();
       write_rows(in_sample(stratum, rows), outcome.shift, e, term, output);
     });
     sums.model_vb +=
@@ -320,13 +322,13 @@ class Scorer {
       if (out != nullptr) write(values, rows, out);
     };
     put(chance_.residual * r_, to.propensity_term);
-    put(sample_.weight * term, to.outcome_term);
+    put(sample_.weight * sample_.recorded * term, to.outcome_term);
     put(chance_.probability, to.probability);
     put(chance_.log_slope, to.log_slope);
     put(chance_.weight, to.weight);
     put(chance_.residual, to.deviation);
     put(fitted_.mean + shift, to.mean);
-    put(e, to.residual);
+    put(sample_.recorded * e, to.residual);
     put(fitted_.slope, to.slope);
     put(fitted_.variance, to.variance);
     put(r_, to.r);
