@@ -269,3 +269,23 @@ test_that("it keeps its size under MNAR, and finds a left-out cause", {
   expect_near(rate(0.3, 0, 300), 0.05, 3 * sqrt(0.05 * 0.95 / 300))
   expect_gt(rate(0, 1, 30), 0.9)
 })
+
+test_that("a column of both models is passed over, as a multiple would be", {
+  data <- study(1, direct = 0.2)
+  data$near <- data$x + 1e-4 * data$u
+  data$count <- round(exp(data$y / 4))
+  checked <- function(...) {
+    summary(mar_score_test(...))[c("agreement", "excluded")]
+  }
+  expect_same <- function(formula, ...) {
+    expect_equal(
+      checked(formula, data, ~x, ...), checked(formula, data, ~ I(2 * x), ...),
+      tolerance = 1e-6
+    )
+  }
+  expect_same(y ~ u + x + v)
+  expect_same(y ~ 0 + u + x, weights = ~ exp(v / 4))
+  expect_same(y ~ x + near + v)
+  expect_same(y ~ u + offset(x))
+  expect_same(count ~ u + x, family = poisson())
+})

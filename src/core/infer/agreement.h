@@ -167,7 +167,8 @@ inline Agreement agreement_of(const NullFit& fit, const Columns& directions,
 }
 
 // The gradient of the mean, up to a change of parameters. An offset is a column
-// like any other, but with a known coefficient.
+// like any other, but with a known coefficient. Directions that the propensity
+// model plainly has too are left out.
 inline Columns mean_gradient(const NullFit& fit) {
   const Basis& basis = fit.models.outcome.predictor.basis;
   const Control& control = fit.study.control;
@@ -175,14 +176,22 @@ inline Columns mean_gradient(const NullFit& fit) {
   const double size = fit.view(fit.rows.slope).abs().maxCoeff();
   Values slope;
   Values values;
-  const Index count = basis.rank() + Index{offset != nullptr};
+  const bool is_identity = fit.models.outcome.family.link == Link::kIdentity;
+  std::vector<Index> own;
+  for (Index j = 0; j < basis.rank(); ++j) {
+    if (!is_identity || !basis.shares(j, fit.models.propensity.predictor.basis))
+      own.push_back(j);
+  }
+  Panel whole(basis.rank(), *control.kernels);
+  const Index count = static_cast<Index>(own.size()) + Index{offset != nullptr};
   return {fit.n, count, control, [&](Rows rows, Panel& panel) {
-            basis.load(rows, panel);
+            basis.load(rows, whole);
+            for (const Index j : own) panel.append() = whole.values(j);
             if (offset != nullptr) {
               read(offset, rows, 0, *control.kernels, values);
               panel.append() = values - (basis.has_constant() ? offset[0] : 0);
             }
-            if (fit.models.outcome.family.link == Link::kIdentity) return;
+            if (is_identity) return;
             read(fit.rows.slope, rows, 0, *control.kernels, slope);
             slope /= size;
             for (Index j = 0; j < count; ++j) panel.values(j) *= slope;

@@ -7,6 +7,7 @@
 #ifndef MARSCORE_CORE_LINALG_BASIS_H_
 #define MARSCORE_CORE_LINALG_BASIS_H_
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -67,6 +68,19 @@ class Basis {
   // The weighted cross-product with the regressand, and the regression on it.
   const VectorXd& cross() const { return cross_; }
   VectorXd least_squares() const { return factor_.solve(cross_); }
+
+  // Whether this very column of a design is among those that were kept.
+  bool holds(const double* values) const {
+    return std::any_of(columns_.begin(), columns_.end(),
+                       [values](const StandardColumn& column) {
+                         return column.values == values;
+                       });
+  }
+  // Whether vector j is only a centred column that `other` holds.
+  bool shares(Index j, const Basis& other) const {
+    return transform_.size() == 0 && other.has_constant() &&
+           other.holds(columns_[j].values);
+  }
 
   // `panel` must have room for rank() columns.
   void load(Rows rows, Panel& panel) const {

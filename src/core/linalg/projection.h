@@ -89,9 +89,10 @@ inline Eigen::Array<bool, Eigen::Dynamic, 1> lie_outside(
     const std::vector<const double*>& columns, const Basis& basis, Index n,
     const double* weights, const Control& control) {
   std::vector<StandardColumn> centred;
-  centred.reserve(columns.size());
-  for (const double* column : columns) {
-    centred.push_back(standardise(column, 0, n));
+  const auto count = static_cast<Index>(columns.size());
+  for (Index j = 0; j < count; ++j) {
+    if (!basis.holds(columns[j]))
+      centred.push_back(standardise(columns[j], j, n));
   }
   Columns left(n, static_cast<Index>(centred.size()), control,
                [&](Rows rows, Panel& panel) {
@@ -100,7 +101,14 @@ inline Eigen::Array<bool, Eigen::Dynamic, 1> lie_outside(
   const Eigen::Map<const ArrayXd> weight(weights, n);
   const ArrayXd whole = left.squares(weight);
   residualise(basis, weights, left);
-  return left.squares(weight) > square(10 * control.rank_tolerance) * whole;
+  const ArrayXd rest = left.squares(weight);
+  Eigen::Array<bool, Eigen::Dynamic, 1> outside(count);
+  outside = false;
+  for (Index j = 0; j < left.count(); ++j) {
+    outside[centred[j].source] =
+        rest[j] > square(10 * control.rank_tolerance) * whole[j];
+  }
+  return outside;
 }
 
 }  // namespace marscore
