@@ -24,9 +24,15 @@ class Cholesky {
     for (Index j = 0; j < size(); ++j) {
       auto column = lower_.col(j).tail(size() - j);
       const double diagonal = sizes.size() > 0 ? sizes[j] : column[0];
-      for (Index k = 0; k < j; ++k) {
-        column -= lower_(j, k) * lower_.col(k).tail(size() - j);
+      const auto part = [&](Index k) {
+        return lower_(j, k) * lower_.col(k).tail(size() - j);
+      };
+      // Four at a time, so that the column is stored less often.
+      Index k = 0;
+      for (; k + 4 <= j; k += 4) {
+        column = column - part(k) - part(k + 1) - part(k + 2) - part(k + 3);
       }
+      for (; k < j; ++k) column -= part(k);
       if (diagonal > 0 && column[0] > tolerance * diagonal) {
         column /= std::sqrt(column[0]);
       } else {

@@ -35,15 +35,18 @@ class GroupMeans {
   // The rest are for when all rows have been added.
   void finish() {
     inverse_weights_ = (weights_ > 0).select(weights_.inverse(), 0);
-    means_ = sums_ * inverse_weights_.matrix().asDiagonal();
+    means_ = inverse_weights_.matrix().asDiagonal() * sums_.transpose();
   }
   // What the means account for of the cross-products with other columns.
   MatrixXd cross(const GroupMeans& other) const {
-    return sums_.lazyProduct(other.means_.transpose());
+    return sums_.lazyProduct(other.means_);
   }
   void subtract(Rows rows, Panel& panel) const {
-    for (int i = 0; i < rows.count; ++i) {
-      row_of(panel, i) -= means_.col(groups_.of_row[rows.first + i]);
+    const std::uint16_t* group = &groups_.of_row[rows.first];
+    for (Index j = 0; j < means_.cols(); ++j) {
+      const double* means = means_.col(j).data();
+      double* column = panel.column(j);
+      for (int i = 0; i < rows.count; ++i) column[i] -= means[group[i]];
     }
   }
   // Adds to each row's value the inverse of its group's weight.
@@ -60,8 +63,8 @@ class GroupMeans {
   }
 
   const Groups& groups_;
-  MatrixXd sums_;
-  MatrixXd means_;
+  MatrixXd sums_;   // a column for each group
+  MatrixXd means_;  // a row for each
   ArrayXd weights_;
   ArrayXd inverse_weights_;
 };

@@ -92,6 +92,12 @@ struct Data {
   std::vector<int> responses;  // in the order in which they are served
 
   Sums of(int row) const { return {1, deviation[row], weight[row] * r[row]}; }
+  // to += times * of(row). Eigen would stall on reading that back as a packet.
+  void add(int row, double times, Sums& to) const {
+    to[kCount] += times;
+    to[kDeviation] += times * deviation[row];
+    to[kR] += times * (weight[row] * r[row]);
+  }
 };
 
 class SplitSearch {
@@ -100,7 +106,7 @@ class SplitSearch {
 
   SplitSearch(const Data& data, const RowList& rows, const Control& control)
       : data_(data), rows_(rows), control_(control) {
-    for (const int row : rows) total_ += data.of(row);
+    for (const int row : rows) data.add(row, 1, total_);
     mean_ = total_ / total_[kCount];
   }
 
@@ -203,11 +209,11 @@ class SplitSearch {
                 std::vector<std::uint8_t>(variable.bins)};
     for (const int row : rows_) {
       const double moved = others.moves(row);
-      const Sums own = data_.of(row);
-      table.has_rows[variable.bin[row]] = 1;
-      if (!others.is_corner) table.moved += moved * own;
-      table.bins[variable.bin[row]] +=
-          (others.is_corner ? moved : 1 - 2 * moved) * own;
+      const Index bin = variable.bin[row];
+      table.has_rows[bin] = 1;
+      if (!others.is_corner && !others.cuts.empty())
+        data_.add(row, moved, table.moved);
+      data_.add(row, others.is_corner ? moved : 1 - 2 * moved, table.bins[bin]);
     }
     return table;
   }

@@ -88,13 +88,22 @@ class Ranker {
     return variable;
   }
 
-  RankedVariable as_ranks() const {
+  RankedVariable as_ranks() {
     RankedVariable variable;
     variable.rank = new_column(n_);
     variable.score = new_column(n_);
-    sorted_.write_ranks(variable.rank.data());
-    variable.rank /= static_cast<double>(n_);
-    variable.score = variable.rank.unaryExpr(control_.normal_quantile);
+    if (untied_scores_.size() == 0) untied_scores_.setConstant(n_, kNaN);
+    sorted_.for_each_run([&](Index first, Index end) {
+      const double u =
+          static_cast<double>(first + end) / static_cast<double>(2 * n_);
+      double tied = kNaN;
+      double& score = end - first == 1 ? untied_scores_[first] : tied;
+      if (std::isnan(score)) score = control_.normal_quantile(u);
+      for (Index i = first; i < end; ++i) {
+        variable.rank[sorted_[i].row] = u;
+        variable.score[sorted_[i].row] = score;
+      }
+    });
     for (int df = 1; df <= kMostSplineDf; ++df) {
       variable.knots[df] = spline_knots(variable.rank, df);
     }
@@ -120,6 +129,9 @@ class Ranker {
   Index n_;
   Control control_;
   SortedColumn sorted_;
+  // The normal score at each position, which is the same for every variable
+  // that has no tie there. NaN until one needs it.
+  ArrayXd untied_scores_;
 };
 
 }  // namespace marscore
