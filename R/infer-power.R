@@ -167,11 +167,24 @@ first_root <- function(excess, distance, reach, tolerance) {
     stride <- min(max(abs(found) / 2.5, 2 * stride), log(2))
     distance <- min(distance * exp(if (found < 0) stride else -stride), reach)
   }
+  root_between(excess, ends, tolerance)
+}
+
+#' The root between two `ends`, at the first of which `excess()` is negative
+#' @inheritParams first_root
+#' @noRd
+root_between <- function(excess, ends, tolerance) {
   values <- vapply(ends, excess, 0)
   root <- ends[[1L]] - values[[1L]] * diff(ends) / diff(values)
   # The line errs by about the product of the root's distances from its ends.
-  if (abs(prod(ends / root - 1)) < tolerance) {
+  error <- abs(prod(ends / root - 1))
+  if (error < tolerance) {
     return(root)
+  }
+  # After a near miss, the line's root is an end that is close enough.
+  if (error < 10 * tolerance && !is.na(excess(root))) {
+    ends[[1L + (excess(root) >= 0)]] <- root
+    return(root_between(excess, ends, tolerance))
   }
   crossings(excess, ends, values, 0, precision = 1e-9)
 }

@@ -187,10 +187,87 @@ test_that("no random numbers are drawn", {
   expect_identical(.Random.seed, before)
 })
 
-test_that("a wide model, whose pairs of rows are merged, has the same power", {
+test_that("a wide model has the power of the split population too", {
   noise <- withr::with_seed(5, matrix(rnorm(600 * 50), 600))
   test <- mar_score_test(y ~ age + base + noise, skewed, ~ age + noise)
   expect_near(mar_power(test, 0.5)$power, reference_deletion(
     0.5, skewed$y, cbind(designs$z, noise), cbind(designs$x, noise)
   ))
+})
+
+# The law by deletion, from a test of the recorded and the missing copies.
+law_of_copies <- function(data, run, gamma, link) {
+  seen <- !is.na(data$y)
+  chance <- refit(run(data))$rows$probability[seen]
+  always <- chance == 1
+  link <- make.link(link)
+  eta <- link$linkfun(chance) + gamma * data$y[seen]
+  share_at <- function(c) ifelse(always, 1, link$linkinv(c + eta))
+  share <- share_at(uniroot(function(c) {
+    weighted.mean(share_at(c), 1 / chance) - mean(seen)
+  }, c(-20, 20), tol = 1e-13)$root)
+  copies <- rbind(data[seen, ], transform(data[seen, ], y = NA))
+  copies$k <- c(share, 1 - share) / chance
+  fit <- refit(run(copies[copies$k > 0, ], weights = ~k))
+  terms <- fit$rows$propensity_term + fit$rows$outcome_term
+  size <- length(terms)
+  c(
+    sum(terms) * sqrt(nrow(data) / size),
+    sqrt(sum(terms^2 / fit$rows$k) - sum(terms)^2 / size)
+  ) / sqrt(fit$information)
+}
+
+test_that("a row that is partly recorded stands for its two copies", {
+  counts <- simulate_trial(600, draw = function(eta) {
+    rnbinom(600, 2, mu = exp(eta))
+  })
+  complete_site <- skewed
+  complete_site$y[skewed$site == "west" & is.na(skewed$y)] <- 1
+  cases <- list(
+    list(skewed), list(complete_site), list(skewed, dispersion = ~base),
+    list(skewed, family = Gamma("log"), method = "S1"),
+    list(counts, family = "negbin", method = "S1")
+  )
+  for (control in every_control()) {
+    for (link in c("logit", "probit", "cloglog")) {
+      for (case in cases) {
+        run <- function(data, ...) {
+          suppressWarnings(do.call(mar_score_test, c(
+            list(y ~ age + base, data, ~ age + site, ...), case[-1],
+            list(link = link, control = control)
+          )))
+        }
+        # The larger gamma takes the intercept beyond Newton's short steps.
+        for (gamma in c(0.1, -1.5)) {
+          law <- as_pilot(refit(run(case[[1]])))$at(gamma)
+          expect_near(
+            c(law$shift, law$spread),
+            law_of_copies(case[[1]], run, gamma, link), 1e-6
+          )
+        }
+      }
+    }
+  }
+})
+
+test_that("a large pilot's search is as near to the root as it claims", {
+  for (power in c(0.5, 1, 2)) {
+    for (guess in seq(0.8, 1.2, 0.01)) {
+      excess <- function(distance) 2.8 * (distance^power - 1) / power
+      expect_near(
+        first_root(excess, guess, 8, 1e-4), first_root(excess, guess, 8, 0),
+        1e-4
+      )
+    }
+  }
+})
+
+test_that("a near miss of that tolerance costs only one more fit", {
+  tried <- new.env()
+  excess <- remembering(function(distance) {
+    tried$at <- c(tried$at, distance)
+    2.8 * (distance^2 - 1)
+  })
+  expect_near(root_between(excess, c(0.97, 1.01), 1e-4), 1, 1e-4)
+  expect_length(tried$at, 3)
 })

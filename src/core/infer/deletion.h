@@ -79,8 +79,10 @@ class Deletion {
     SampleBlock block;
     PropensityBlock fitted;
     Values eta;
+    double slope = 0;  // of the share recorded, at the last intercept tried
     const auto shortfall = [&](double intercept) {
       double recorded = 0;
+      slope = 0;
       for_each_block(d.size(), control, [&](Rows rows) {
         read_weights(base_.data(), rows, *control.kernels, block.weight);
         fill(1, rows, *control.kernels, block.recorded);
@@ -88,12 +90,24 @@ class Deletion {
         apply_link(fit_.study.test.link, Information::kExpected, eta, block,
                    *control.kernels, fitted);
         recorded += (block.weight * fitted.probability).sum();
+        slope += (fitted.residual * fitted.probability).sum();
         write(fitted.probability, rows, d.data());
       });
       return recorded_share_ - recorded;
     };
-    // The search tries the root last, and so leaves its chances behind.
-    if (!std::isfinite(falling_root(shortfall, 0, 50))) return {};
+    // Newton's method takes few passes where c is near 0. Either search tries
+    // the root last, and so leaves its chances behind.
+    const auto newton = [&] {
+      double intercept = 0;
+      for (int iteration = 0; iteration < 6; ++iteration) {
+        const double gap = shortfall(intercept);
+        if (!(std::abs(gap) < slope)) break;
+        if (std::abs(gap) < 1e-12 * slope) return true;
+        intercept += gap / slope;
+      }
+      return false;
+    };
+    if (!newton() && !std::isfinite(falling_root(shortfall, 0, 50))) return {};
     // Only a row at the limit pi = 1 has no missing copy.
     d = (eta_ > kAtLimit / 2)
             .select(1, d.max(kLeastShare).min(1 - kLeastShare));
