@@ -80,9 +80,13 @@ class Panel {
   bool collect(int j, std::vector<Entry>& entries) const {
     const double* in = data_ + Index{j} * kPanelStride;
     const std::size_t before = entries.size();
-    for (int i = 0; i < view_.rows; ++i) {
-      if (in[i] == 0) continue;
-      entries.push_back({i, j, in[i]});
+    using Run = Eigen::Array<double, kRowMultiple, 1>;
+    for (int first = 0; first < view_.rows; first += kRowMultiple) {
+      // One test passes over a whole run of zeros.
+      if (Eigen::Map<const Run>(in + first).abs().sum() == 0) continue;
+      for (int i = first; i < first + kRowMultiple; ++i) {
+        if (in[i] != 0) entries.push_back({i, j, in[i]});
+      }
       if (entries.size() - before > kMostNonzero) {
         entries.resize(before);
         return false;
