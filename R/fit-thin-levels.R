@@ -2,13 +2,6 @@
 # such as a site that nobody completes. src/core/fit/thin_levels.h gives such a
 # level the average of the others.
 
-#' Whether a variable is a factor, or a number that serves as one
-#' @noRd
-has_levels <- function(column) {
-  NCOL(column) == 1L &&
-    (is_categorical(column) || length(unique(unclass(column))) == 2L)
-}
-
 #' Some levels of the variable `name`, as in "site 7"
 #' @noRd
 named_levels <- function(name, levels) {

@@ -85,6 +85,14 @@
 #'   \item{More rows were left out than were varied}{Rows that lack a covariate
 #'     are dropped, and no shift reaches them. Here they outnumber the missing
 #'     outcomes, so the analysis addresses the smaller part of what was lost.}
+#'   \item{A level with no recorded outcome}{Your fit has no coefficient for
+#'     it. Its rows are predicted as the average of the other levels, each
+#'     counted by the weight of its recorded rows. A site within a country takes
+#'     the average of that country's sites.}
+#'   \item{Auxiliary values were filled in}{A number got its mean and an
+#'     indicator, and a category a level of its own. That suits a baseline
+#'     variable. If the treatment affects the variable, those rows lose the part
+#'     of the effect that passes through it, which biases the estimate.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -254,6 +262,14 @@ caution_table <- rbind(
       "more were excluded for incomplete covariates than had their outcome",
       "varied, and the analysis does not allow for any bias from that"
     )
+  ),
+  unrecorded = new_caution(
+    "a level with no recorded outcome took the average of the others",
+    "a level with no recorded outcome was given the average of the other levels"
+  ),
+  filled_auxiliary = new_caution(
+    "missing auxiliary values were filled in",
+    "missing auxiliary values were filled in, with an indicator for each"
   ),
   # Of the shifts that the data support.
   wide_range = new_caution(

@@ -19,15 +19,8 @@ added_frame <- function(formula, argument, source,
     check_outcome_absent(source$outcome, references, argument)
   }
   read <- function(expression, argument) {
-    name <- variable_name(expression)
-    column <- source$kept[[name]]
-    if (is.null(column)) {
-      column <- read_covariate(
-        expression, source$variables, formula, is_group = argument == "by"
-      )
-    }
-    check_column(column, name, source$n)
-    check_complete(take_rows(column, source$rows), name)
+    column <- source_column(expression, formula, source, argument == "by")
+    check_complete(take_rows(column, source$rows), variable_name(expression))
     column
   }
   frame <- new_frame(
@@ -40,12 +33,32 @@ added_frame <- function(formula, argument, source,
   frame
 }
 
-#' The `source` of an `added_frame()`, in some `rows` of an `original_data()`
+#' One variable of an `added_frame()`, in all the rows of its `source`
+#' @param is_group Whether the values only name groups.
+#' @noRd
+source_column <- function(expression, formula, source, is_group = FALSE) {
+  name <- variable_name(expression)
+  # Labels name the groups, even of a variable that a model took as numbers.
+  column <- if (is_group) labelled_factor(source$variables[[name]])
+  if (is.null(column)) {
+    column <- source$kept[[name]]
+  }
+  if (is.null(column)) {
+    column <-
+      read_covariate(expression, source$variables, formula, is_group = is_group)
+  }
+  check_column(column, name, source$n)
+  column
+}
+
+#' The `source` of an `added_frame()`, in some `rows` of an `original_data()` or
+#' a `read_fit()`
 #' @noRd
 original_source <- function(found, rows) {
+  used <- if (!is.null(found$fit)) term_variables(stats::terms(found$fit))
   list(
     variables = found$variables, n = NROW(found$outcome$column), rows = rows,
-    outcome = found$outcome
+    outcome = found$outcome, kept = as.list(found$columns[used])
   )
 }
 

@@ -24,8 +24,41 @@ is_categorical <- function(column) {
   is.factor(column) || is.character(column) || is.logical(column)
 }
 
+#' Whether a variable is a factor, or a number that serves as one
+#' @noRd
+has_levels <- function(column) {
+  NCOL(column) == 1L &&
+    (is_categorical(column) || length(unique(unclass(column))) == 2L)
+}
+
 take_rows <- function(column, rows) {
   if (length(dim(column)) == 2L) column[rows, , drop = FALSE] else column[rows]
+}
+
+#' A column of some `rows` spread over all `n`, with NA in the others
+#' @noRd
+in_all_rows <- function(column, rows, n) {
+  take_rows(column, replace(rep(NA_integer_, n), rows, seq_along(rows)))
+}
+
+#' Those of some `rows` in which all the `columns` have a value
+#' @noRd
+complete_among <- function(columns, rows) {
+  holed <- lapply(Filter(anyNA, columns), has_missing)
+  if (length(holed) == 0L) rows else rows[!Reduce(`|`, holed)[rows]]
+}
+
+#' The outcome of a fit as numbers, as `glm()` takes it
+#' @param rows Those whose first level is a factor's failure.
+#' @noRd
+response_values <- function(column, rows = TRUE) {
+  if (is.factor(column)) {
+    as.double(column != distinct_text(column[rows])[1L])
+  } else if (NCOL(column) == 2L) {
+    column[, 1L] / rowSums(column)
+  } else {
+    as.double(unclass(column))
+  }
 }
 
 is_every_row <- function(rows, n) {
@@ -71,6 +104,17 @@ distinct_text <- function(column) {
     unique(as.vector(column))
   }
   values[!is.na(values)]
+}
+
+#' A factor or text as a factor with some `levels`, and NA for any other
+#' @noRd
+with_levels <- function(column, levels) {
+  codes <- if (is.factor(column)) {
+    match(levels(column), levels)[column]
+  } else {
+    match(column, levels)
+  }
+  structure(codes, levels = levels, class = "factor")
 }
 
 as_frame <- function(columns, n) {

@@ -93,3 +93,41 @@ short_expression <- function(expression) {
 variable_names <- function(terms) {
   vapply(as.list(attr(terms, "variables"))[-1L], variable_name, "")
 }
+
+#' Whether each variable of some `terms` is in a term or is an offset
+#' @noRd
+is_used <- function(terms) {
+  names <- variable_names(terms)
+  names %in% c(term_variables(terms), names[attr(terms, "offset")])
+}
+
+#' The `variable_names()` that are in a term
+#' @noRd
+term_variables <- function(terms) {
+  factors <- attr(terms, "factors")
+  variable_names(terms)[if (length(factors) > 0L) rowSums(factors) > 0 else 0L]
+}
+
+#' An expression in which the `data_references()` of some `names`, such as
+#' `d$y`, are symbols, so that a list can give them other values
+#' @noRd
+with_named_references <- function(expression, names) {
+  if (!is.call(expression)) {
+    return(expression)
+  }
+  if (is_reference(expression)) {
+    name <- variable_name(expression)
+    return(if (name %in% names) as.name(name) else expression)
+  }
+  as.call(lapply(expression, with_named_references, names))
+}
+
+#' A call of `fun` with its arguments named, less any `...` that it passed on
+#' @noRd
+matched_call <- function(fun, call) {
+  if (is.call(call)) {
+    # survey writes NA for the names that a call lacked.
+    names(call)[is.na(names(call)) | names(call) == "NA"] <- ""
+    match.call(fun, call[!vapply(call, identical, NA, quote(...))])
+  }
+}

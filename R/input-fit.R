@@ -1,5 +1,6 @@
-# The user's own fit of lm(), glm() or svyglm(). A fit holds only its complete
-# rows, so those that lack the outcome are taken from the data again.
+# The user's own fit of lm(), glm() or svyglm(). The fit is the truth, but it
+# holds only its complete rows. The others come from the first source of data
+# that agrees with all that it kept.
 
 supported_fits <- c("lm", "aov", "glm", "negbin", "svyglm", "svrepglm")
 
@@ -35,14 +36,35 @@ check_fit <- function(fit) {
   if (is.null(fit$qr) && fit$rank > 0L) {
     abort("unsupported", "Fit the model again without `qr = FALSE`.")
   }
+  terms <- stats::terms(fit)
+  if (is_used(terms)[[1L]]) {
+    abort_outcome_as_covariate(variable_names(terms)[[1L]], "formula")
+  }
+  class <- attr(terms, "dataClasses")[1L]
+  if (!inherits(fit, "glm") && any(class %in% c("factor", "ordered"))) {
+    abort(
+      "outcome", "The outcome ", enumerate(names(class)), " is a factor, ",
+      "which `lm()` cannot fit. Use `glm()` with `family = binomial`."
+    )
+  }
 }
 
-#' A fit's variables on all the rows of its data, once those prove unchanged
+#' A fit's variables on all `n` rows of its data
 #' @param data The user's argument of that name.
 #' @param env The environment of the user's call, and `caller` the name of the
 #'   function that was called.
-#' @return The lists of `original_data()`, `fit_call()` and `fit_variables()`,
-#'   joined.
+#' @return The `fit_call()`, whose `formula` has the environment in which its
+#'   variables are evaluated, and:
+#'   * the `fit`, the `data`, and the `variables`: those of the data, and those
+#'     named in `outside`, which the fit took from its environment;
+#'   * the `columns` of the model frame, coded as the fit's, with the outcome
+#'     first and any `(offset)` and `(weights)` last. The weights include those
+#'     of a survey design;
+#'   * the `read_outcome()` as `outcome`;
+#'   * the `rows` within the fit's `subset`, and those that it `fitted`, in the
+#'     order of its residuals, less any outside a design's domain;
+#'   * the names of the columns that a row `needs`, besides the outcome;
+#'   * any `notes` on its `subset`.
 #' @noRd
 read_fit <- function(fit, data, env, caller) {
   check_fit(fit)
@@ -55,27 +77,30 @@ read_fit <- function(fit, data, env, caller) {
       " that the model was fitted to."
     )
   }
-  # The fit may have had only the complete rows of the data that are given.
-  may_have_more <- !is.null(data)
-  home <- environment(call$formula)
-  if (is.null(data) && !is.language(call$source)) {
-    # do.call() puts the data themselves into the call.
-    data <- call$source
-  } else if (is.null(data) && is.name(call$source) &&
-               is.null(find_data(call$source, home))) {
-    # The formula may have been written outside the function that used it.
-    data <- find_data(call$source, env)
+  # A variable or a `subset` may draw random numbers.
+  restore_random_state <- save_random_state()
+  on.exit(restore_random_state())
+  refusals <- character()
+  sources <- fit_sources(fit, call, data, env)
+  for (at in seq_along(sources)) {
+    source <- sources[[at]]()
+    if (is.null(source)) next
+    read <- tryCatch(
+      read_source(fit, call, source, env),
+      marscore_error_source = conditionMessage
+    )
+    if (is.list(read)) {
+      warn_about_reading(read, source$given)
+      return(read)
+    }
+    refusals <- c(refusals, paste(source$name, read))
   }
-  read <- new.env()
-  changed <- function(outcome, variables, data) {
-    n <- NROW(outcome$column)
-    read$now <- fit_variables(fit, call, data, variables, n, env)
-    changed_since_fit(fit, read$now, data, may_have_more)
-  }
-  found <- original_data(
-    call, data, home, caller, changed, "the model was fitted to"
+  abort(
+    "data", "`", caller, "` needs the data that the model was fitted to, but ",
+    c(refusals, paste(
+      source_words(call), "cannot be found here. Give them as `data`."
+    ))[[1L]]
   )
-  c(found, call, read$now)
 }
 
 #' What the call of a fit says
@@ -83,155 +108,111 @@ read_fit <- function(fit, data, env, caller) {
 #'   the outcome (`response`), the data (`source`) and the other `arguments`.
 #' @noRd
 fit_call <- function(fit, env) {
-  call <- fit$call
+  call <- if (is.call(fit$call)) fit$call
   formula <- stats::formula(stats::terms(fit))
   environment(formula) <- formula_env(formula)
   if (inherits(fit, "svyglm")) {
     need_package("survey", "a survey design")
   }
   if (inherits(fit, "svrepglm")) {
-    # survey leaves this call unmatched, and puts its own frame in the formula.
-    names(call)[is.na(names(call)) | names(call) == "NA"] <- ""
-    call <- match.call(survey::svyglm, call)
+    # survey leaves this call unmatched, puts its own frame in the formula, and
+    # ignores `weights`.
+    call <- matched_call(survey::svyglm, call)
+    call$weights <- NULL
     environment(formula) <- env
   }
+  call <- as.list(call)
   list(
     formula = formula, name = variable_name(formula[[2L]]),
     response = formula[[2L]],
     source = call[[if (inherits(fit, "svyglm")) "design" else "data"]],
-    arguments = as.list(call)[intersect(
+    arguments = call[intersect(
       c("family", "subset", "weights", "offset", "std.errors"), names(call)
     )]
   )
 }
 
-#' The variables of a fit, on all `n` rows of some data
+#' Where a fit's data may be, in the order in which they are tried
 #' @param call Its `fit_call()`.
-#' @param data,variables The data, and their `data_variables()`.
-#' @return A list of the `columns` of its model frame, with the outcome first
-#'   and any `(offset)` and `(weights)` last, the `rows` that `subset` picks,
-#'   and the count of those `undecided`, where it is NA. The weights include
-#'   those of a survey design.
+#' @return A list of functions. Each gives `NULL`, or a list of the `data`, the
+#'   `env` of any other variables, their `name` in a refusal, and whether they
+#'   are `given`, and so may have more incomplete rows than the fit had.
 #' @noRd
-fit_variables <- function(fit, call, data, variables, n, env) {
-  envs <- list(environment(call$formula), env)
-  terms <- stats::terms(fit)
-  # "predvars" holds the knots and scales that terms such as ns() were given.
-  columns <- lapply(as.list(attr(terms, "predvars"))[-1L], function(variable) {
-    suppressWarnings(evaluate_column(variable, variables, envs[[1L]]))
+fit_sources <- function(fit, call, data, env) {
+  home <- environment(call$formula)
+  is_survey <- inherits(fit, "svyglm")
+  source <- function(data, name = source_words(call), env = home,
+                     given = FALSE) {
+    list(data = data, name = name, env = env, given = given)
+  }
+  if (!is.null(data)) {
+    return(list(function() source(data, "`data`", given = TRUE)))
+  }
+  found <- function(data, ...) {
+    if (!is.null(data) && is_survey_design(data) == is_survey &&
+          (is.object(data) || !is.matrix(data))) {
+      source(data, ...)
+    }
+  }
+  named <- lapply(list(home, env), function(place) {
+    function() {
+      if (is.null(call$source) && !is_survey) {
+        return(source(NULL, "the formula's environment", place))
+      }
+      found(find_data(call$source, place))
+    }
   })
-  names(columns) <- variable_names(terms)
-  argument <- function(name) {
-    evaluate_argument(call$arguments[[name]], variables, envs)
+  if (is_survey) {
+    # The copy must be made again, so it comes last. A design that is found is
+    # held to it.
+    return(c(named, function() found(own_design(fit, call, home))))
   }
-  columns[["(offset)"]] <- argument("offset")
-  columns[["(weights)"]] <- Reduce(`*`, Filter(Negate(is.null), list(
-    plain_column(argument("weights"), "weights"),
-    if (is_survey_design(data)) design_weights(data)
-  )))
-  for (name in names(columns)) {
-    check_column(columns[[name]], name, n)
-  }
-  subset <- argument("subset")
-  list(
-    columns = columns, rows = subset_rows(subset, n, row.names(data)),
-    undecided = sum(is.na(subset))
-  )
-}
-
-#' The names of the variables that are not as they were in a fit
-#' @param now The `fit_variables()` of the `data`.
-#' @param may_have_more Whether those may have more incomplete rows than it had.
-#' @noRd
-changed_since_fit <- function(fit, now, data, may_have_more) {
-  holed <- Filter(anyNA, now$columns)
-  incomplete <- Reduce(`|`, lapply(holed, has_missing), FALSE)
-  incomplete <- rep_len(incomplete, NROW(now$columns[[1L]]))[now$rows]
-  rows <- now$rows[!incomplete]
-  weights <- now$columns[["(weights)"]]
-  if (!is.null(weights)) {
-    rows <- rows[weights[rows] != 0]
-  }
-  columns <- lapply(now$columns, take_rows, rows)
-  before <- fitted_columns(fit, names(columns))
-  # Where `subset` is NA, the fit saw a row of NAs.
-  extra <- sum(incomplete) + now$undecided - length(fit$na.action)
-  # A design may keep the rows outside its domain, and give them no weight.
-  is_counted <- !is_survey_design(data) || all(fit$prior.weights != 0)
-  if (length(rows) != NROW(before[[1L]]) ||
-        (is_counted && (extra < 0L || (extra > 0L && !may_have_more)))) {
-    return(names(columns)[[1L]])
-  }
-  if (is.null(fit$model)) {
-    design <- fit_design(fit, columns)
-    beta <- replace(fit$coefficients, is.na(fit$coefficients), 0)
-    columns[["(predictor)"]] <- drop(design$x %*% beta) + design$offset
-  }
-  if (is_survey_design(data)) {
-    # svyglm() rescales the weights.
-    columns[["(weights)"]] <- columns[["(weights)"]] *
-      (sum(before[["(weights)"]]) / sum(columns[["(weights)"]]))
-    design <- fit$survey.design
-    before[["(design)"]] <- design_shape(design, design_weights(design) != 0)
-    columns[["(design)"]] <- design_shape(data, rows)
-  }
-  names(before)[!mapply(same_values, columns[names(before)], before)]
-}
-
-#' What a fit has kept of the variables `names`, on its rows that have weight
-#' @noRd
-fitted_columns <- function(fit, names) {
-  is_glm <- inherits(fit, "glm")
-  weights <- fit$model[["(weights)"]]
-  columns <- as.list(fit$model)
-  if (is.null(fit$model)) {
-    # Without a model frame, it still has its linear predictor and its outcome.
-    weights <- if (is_glm) fit$prior.weights else fit$weights
-    columns[["(predictor)"]] <-
-      if (is_glm) fit$linear.predictors else fit$fitted.values
-    if (attr(stats::terms(fit), "dataClasses")[[1L]] == "numeric") {
-      columns[[names[[1L]]]] <-
-        if (is_glm) fit[["y"]] else fit$fitted.values + fit$residuals
-      columns[["(weights)"]] <- if ("(weights)" %in% names) weights
+  copy <- function() {
+    if (is.list(fit[["data"]])) {
+      found(with_later_columns(fit[["data"]], call, list(home, env)))
     }
-  } else {
-    own <- seq_along(variable_names(stats::terms(fit)))
-    names(columns)[own] <- names[own]
-    columns <- columns[names]
   }
-  if (any(weights == 0)) lapply(columns, take_rows, weights != 0) else columns
+  c(copy, named)
 }
 
-#' The numbers of strata, clusters and replicates in some rows of a design
-#' @noRd
-design_shape <- function(design, rows) {
-  count <- function(stages) length(unique(stages[[1L]][rows]))
-  c(count(design$strata), count(design$cluster), ncol(design$repweights))
+source_words <- function(call) {
+  source <- short_expression(call$source)
+  if (is.null(source)) "their source" else enumerate(variable_name(source))
 }
 
-#' A fit's design, coded as it was, on some complete `columns`
-#' @return A list of the matrix `x`, the `terms` of its columns, and the
-#'   `offset`, which is 0 if there is none.
+#' A fit's own `copy` of its data, with the columns that they have gained since
+#' @param envs Where the data may be.
 #' @noRd
-fit_design <- function(fit, columns) {
-  terms <- stats::terms(fit)
-  own <- seq_along(variable_names(terms))
-  names(columns)[own] <- names(attr(terms, "dataClasses"))[own]
-  factors <- names(fit$xlevels)
-  columns[factors] <- Map(function(column, levels) {
-    codes <- if (is.factor(column)) {
-      match(levels(column), levels)[column]
-    } else {
-      match(column, levels)
+with_later_columns <- function(copy, call, envs) {
+  if (!is.name(call$source) || !is.data.frame(copy)) {
+    return(copy)
+  }
+  used <- intersect(all.vars(call$formula), names(copy))
+  rows_of <- function(data) list(.subset(data, used), attr(data, "row.names"))
+  for (env in envs) {
+    data <- find_data(call$source, env)
+    gained <- setdiff(names(data), names(copy))
+    if (length(gained) > 0L && identical(rows_of(data), rows_of(copy))) {
+      return(structure(
+        c(unclass(copy), .subset(data, gained)), class = oldClass(copy),
+        row.names = attr(copy, "row.names")
+      ))
     }
-    structure(codes, levels = levels, class = "factor")
-  }, columns[factors], fit$xlevels)
-  frame <- structure(as_frame(columns, NROW(columns[[1L]])), terms = terms)
-  x <- stats::model.matrix(terms, frame, fit$contrasts)
-  rownames(x) <- NULL
-  offset <- stats::model.offset(frame)
-  list(
-    x = x, offset = if (is.null(offset)) 0 else as.double(offset),
-    terms = c("(Intercept)", labels(terms))[attr(x, "assign") + 1L]
-  )
+  }
+  copy
+}
+
+#' Give the warnings that only the source which is taken deserves
+#' @param given Whether the user gave it.
+#' @noRd
+warn_about_reading <- function(read, given) {
+  for (note in c(read$notes, if (!given) picked_data_note(read))) {
+    warn("subset", note)
+  }
+  # Text is now a factor, which passes for having been meant.
+  classes <- fit_classes(read$fit)
+  for (name in intersect(read$needs, names(which(classes == "character")))) {
+    values <- levels(read$columns[[name]])
+    if (hides_numbers(values)) warn_about_text(values, name, TRUE)
+  }
 }

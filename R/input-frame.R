@@ -5,8 +5,9 @@
 #'   the formula came from.
 #' @param read A function of an expression and of its side's name, which gives
 #'   that variable in all `n` rows.
-#' @param selection A list of `rows` (from `subset_rows()`), `na.action`, and
-#'   `sampling`: named columns such as weights, which must be complete too.
+#' @param selection A list of `rows` (from `subset_rows()`), `na.action`,
+#'   `sampling`: named columns such as weights, which must be complete too, and
+#'   any others that are `needed` only to be complete.
 #' @param inputs The `expression_inputs()`, in all rows.
 #' @return A list of
 #'   * `rows`: the positions in the data of the rows that are used;
@@ -61,6 +62,8 @@ new_frame <- function(sides, read, selection, n, inputs = list(),
 #' @param max_columns The limit of `mar_control()`.
 #' @param as_codes The names of the formulas in which a fully labelled haven
 #'   column is not a factor.
+#' @param kept Columns by name, which are taken as they are.
+#' @param outside The names in `data` for which `.` does not stand.
 #' @return A `new_frame()`, which also has
 #'   * `n`, the number of rows in the data, and the `classed_variables()`;
 #'   * `labels`: the `variable_labels()` of the outcome and the covariates;
@@ -68,10 +71,12 @@ new_frame <- function(sides, read, selection, n, inputs = list(),
 #'   * in `incomplete`, `n_missing`: how many of those rows lacked the outcome.
 #' @noRd
 joint_frame <- function(outcome, formulas, data, selection, max_columns,
-                        as_codes = NULL) {
+                        as_codes = NULL, kept = NULL, outside = NULL) {
   n <- NROW(outcome$column)
   used <- c(outcome$names, unlist(lapply(formulas, all.vars)))
-  dot <- if ("." %in% used) setdiff(names(data), c(outcome$names, "", NA))
+  dot <- if ("." %in% used) {
+    setdiff(names(data), c(outcome$names, outside, "", NA))
+  }
   if (anyDuplicated(names(data))) {
     check_distinct_names(c(used, dot), data)
   }
@@ -90,10 +95,13 @@ joint_frame <- function(outcome, formulas, data, selection, max_columns,
     classed[names(found)] <- found
   }
   read <- function(expression, argument) {
-    column <- read_covariate(
-      expression, data, formulas[[argument]], !argument %in% as_codes,
-      argument == "by"
-    )
+    column <- kept[[variable_name(expression)]]
+    if (is.null(column)) {
+      column <- read_covariate(
+        expression, data, formulas[[argument]], !argument %in% as_codes,
+        argument == "by"
+      )
+    }
     if (is.atomic(column) && anyNA(column)) {
       check_outcome_unfetched(parts, expression, column, argument)
     }

@@ -1,8 +1,8 @@
-# Finding the user's data again. A result keeps only the variables that it used,
-# and a fitted model only its complete rows. Anything more comes from the data
-# themselves, which must first be shown to be the same as they were.
+# Finding the user's data again. A result keeps only the variables that it used.
+# Anything more comes from the data themselves, which must first be shown to be
+# the same as they were.
 
-#' The data that a test or a fit was made from
+#' The data that a test or a trial was made from
 #' @param origin A list with the expressions of those data (`source`, perhaps
 #'   `NULL`) and of the outcome (`response`), and the outcome's `name`.
 #' @param data The user's argument of that name. If it is `NULL`, `source` is
@@ -10,15 +10,13 @@
 #' @param argument The name of the argument or function that needs the data.
 #' @param changed A function of the `read_outcome()`, the `data_variables()` and
 #'   the data themselves. It returns the names of the variables that differ.
-#' @param made The words that follow "the data that" in a refusal.
 #' @return A list of the `data`, their `variables` and the `outcome`.
 #' @noRd
-original_data <- function(origin, data, env, argument, changed,
-                          made = "the test was run on") {
+original_data <- function(origin, data, env, argument, changed) {
   refuse <- function(...) {
     abort(
-      "data", "`", argument, "` needs the data that ", made, ", but ", what,
-      ..., ". Give them as `data`, with the same rows in the same order."
+      "data", "`", argument, "` needs the data that the test was run on, but ",
+      what, ..., ". Give them as `data`, with the same rows in the same order."
     )
   }
   what <- "`data`"
@@ -76,6 +74,10 @@ same_values <- function(now, before) {
   }
   if (length(now) != length(before) || any(is.na(now) != is.na(before))) {
     return(FALSE)
+  }
+  if (is.factor(now) && is.factor(before)) {
+    now <- match(levels(now), levels(before), 0L)[now]
+    return(all(now == unclass(before), na.rm = TRUE))
   }
   if (is_categorical(now) || is_categorical(before)) {
     return(all(as.character(now) == as.character(before), na.rm = TRUE))

@@ -3,19 +3,21 @@
 
 #' @param expression The left side of a formula.
 #' @inheritParams evaluate_variable
+#' @param column Its values, if a fit has settled them.
 #' @return A list of the `name`, the plain `column`, its `data_references()`,
 #'   the `names` of variables that they use and, if it is computed, the `inputs`
 #'   that it was computed from.
 #' @noRd
-read_outcome <- function(expression, data, env) {
+read_outcome <- function(expression, data, env, column = NULL) {
   outcome <- outcome_sources(expression, data, env)
   name <- outcome$name
   transformed <- !identical(outcome$references, list(expression))
-  column <- if (transformed) {
+  if (is.null(column) && transformed) {
     # check_transformation() has more to say than "NaNs produced".
-    plain_column(suppressWarnings(evaluate_column(expression, data, env)), name)
-  } else {
-    outcome_column(evaluate_column(expression, data, env), name)
+    column <- suppressWarnings(evaluate_column(expression, data, env))
+    column <- plain_column(column, name)
+  } else if (is.null(column)) {
+    column <- outcome_column(evaluate_column(expression, data, env), name)
   }
   check_column(column, name, NROW(column))
   outcome$column <- column

@@ -51,8 +51,9 @@ select_rows <- function(columns, selection, n) {
       if (n > 0L) ": `subset` or the weights leave none", "."
     )
   }
-  is_covariate <- seq_along(c(columns, selection$sampling)) <= length(columns)
-  columns <- c(columns, selection$sampling)
+  parts <- list(columns, selection$sampling, selection$needed)
+  part <- rep(seq_along(parts), lengths(parts))
+  columns <- c(columns, selection$sampling, selection$needed)
   if (!is_every_row(rows, n)) {
     columns <- lapply(columns, take_rows, rows)
   }
@@ -69,9 +70,8 @@ select_rows <- function(columns, selection, n) {
     rows <- complete$rows
   }
   list(
-    rows = rows, columns = columns[is_covariate],
-    sampling = columns[!is_covariate], n_incomplete = length(incomplete$rows),
-    incomplete = incomplete
+    rows = rows, columns = columns[part == 1L], sampling = columns[part == 2L],
+    n_incomplete = length(incomplete$rows), incomplete = incomplete
   )
 }
 

@@ -71,7 +71,9 @@ codable_column <- function(column, contrasts) {
   }
   own <- attr(column, "contrasts")
   if (is.matrix(own)) {
-    own <- own[levels(column) %in% levels(coded), , drop = FALSE]
+    # A fit's contrasts lack the levels that it never saw.
+    at <- match(levels(coded), levels(column))
+    own <- if (max(at) <= nrow(own)) own[at, , drop = FALSE]
   }
   # Orthogonal polynomials of high degree cannot be computed accurately.
   polynomial <- is.ordered(coded) && nlevels(coded) <= 20L

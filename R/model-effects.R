@@ -207,7 +207,7 @@ column_coding <- function(values, x) {
         !all(coding %in% 0:1, colSums(coding) == 1, rowSums(coding) <= 1)) {
     return(slope)
   }
-  values <- as.character(values[first])
+  values <- paste(values[first])
   list(
     levels = values[max.col(t(coding), "first")],
     reference = values[rowSums(coding) == 0]

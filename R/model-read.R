@@ -7,6 +7,7 @@
 #   curve       for a nonlinear mean, its `expression`, `env` and `start`
 #   given       the expressions of the arguments that were given, NULL for one
 #               that held data (model-update.R)
+#   fitted      for the test of a fit, the names of the columns that it gave
 #   sampling    the sampling fields (model-sampling.R)
 #   family, method, link, alternative, control
 #               as in a problem (fit-problem.R)
@@ -69,14 +70,18 @@ column_argument <- function(name, frame, columns) {
 }
 
 #' The model of one outcome
-#' @param arguments A list from `test_arguments()`.
+#' @param arguments A list from `test_arguments()` or `fit_arguments()`.
 #' @noRd
 read_model <- function(arguments) {
   model <- read_settings(arguments)
   formula <- arguments$formula
-  outcome <- read_outcome(
-    formula[[2L]], arguments$variables, formula_env(formula)
-  )
+  outcome <- arguments$outcome
+  if (is.null(outcome)) {
+    outcome <-
+      read_outcome(formula[[2L]], arguments$variables, formula_env(formula))
+  } else {
+    model$fitted <- as.character(names(arguments$kept))
+  }
   model <- c(
     model, read_covariates(outcome, arguments, model$control$max_columns)
   )
@@ -124,9 +129,11 @@ read_covariates <- function(outcome, arguments, max_columns) {
       evaluate_argument(arguments$cluster, variables, envs), n
     )
   )
+  selection$needed <- arguments$needed
   frame <- joint_frame(
     outcome, formulas, variables, selection, max_columns,
-    as_codes = if (!is.null(curve)) "formula"
+    as_codes = if (!is.null(curve)) "formula", kept = arguments$kept,
+    outside = arguments$outside
   )
   if (is.null(frame$sides$propensity)) {
     side <- frame$sides$formula

@@ -19,13 +19,11 @@ given_arguments <- function(frame, arguments) {
   for (name in c(
     "id", "visit", "family", "weights", "cluster", "subset", "na.action"
   )) {
-    value <- arguments[[name]]
+    value <- written_argument(arguments, name)
     if (is.null(value)) next
     if (inherits(value, "formula")) {
       value <- as.call(as.list(unclass(value)))
-    } else if (name == "family" && !is.null(arguments$written_family)) {
-      value <- arguments$written_family
-    } else if (!name %in% c("weights", "subset") &&
+    } else if (!name %in% c("weights", "subset", names(arguments$written)) &&
                  (!is.character(value) || length(value) != 1L)) {
       value <- do.call(substitute, list(as.name(name), frame))
     }
@@ -33,6 +31,12 @@ given_arguments <- function(frame, arguments) {
     given[name] <- list(if (is_string) value else short_expression(value))
   }
   given
+}
+
+#' One of a test's `arguments`, as the call of a fit had it if it came from one
+#' @noRd
+written_argument <- function(arguments, name) {
+  c(arguments$written, arguments)[[name]]
 }
 
 #' The arguments that gave a result, with `NULL` for those that it did not keep
@@ -126,6 +130,48 @@ updated_call <- function(name, arguments, changes, env, is_linear = TRUE) {
   arguments[names(changes)] <- changes
   test <- call("::", quote(marscore), as.name(name))
   as.call(c(test, Filter(Negate(is.null), arguments)))
+}
+
+#' Stop unless a call with the formula of a fit gives the test of that fit
+#'
+#' The test has the fit's own columns, which its formula may no longer give.
+#' @param changes Those of `update()`, which may supply what the result lacks.
+#' @noRd
+check_repeatable <- function(object, changes, env) {
+  repeated <- function(changes) {
+    tryCatch(suppressWarnings({
+      arguments <- call_arguments(object)
+      eval(updated_call("mar_score_test", arguments, changes, env), env)
+    }), marscore_error = identity)
+  }
+  is_same <- function(test) {
+    parts <- c("statistic", "n", "n_missing")
+    !inherits(test, "error") && isTRUE(all.equal(test[parts], object[parts]))
+  }
+  test <- repeated(list())
+  supplied <- c("data", "family", "weights", "cluster", "subset", "na.action")
+  supplied <- changes[names(changes) %in% supplied]
+  if (is_same(test) || (length(supplied) > 0L && is_same(repeated(supplied)))) {
+    return(invisible())
+  }
+  before <- object$model$frame$columns
+  changed <- names(before)[!vapply(names(before), function(name) {
+    same_values(test$model$frame$columns[[name]], before[[name]])
+  }, NA)]
+  abort(
+    "data", "`update()` would read the fit's formula and data again, and they ",
+    "do not give this test", if (inherits(test, "error")) {
+      paste0(" (", sub("([.?]) .*|[.]$", "", conditionMessage(test)), ")")
+    } else if (!setequal(test$model$frame$rows, object$model$frame$rows)) {
+      ": the data or `subset` give other rows"
+    } else {
+      paste0(
+        ": they give other values of ",
+        enumerate(if (length(changed) > 0L) changed else object$model$name)
+      )
+    },
+    ". Call `mar_score_test()` on the fit, changed as you need."
+  )
 }
 
 #' @param old A formula's call or `NULL`, and `new` the expression given for it.

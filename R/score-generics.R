@@ -7,7 +7,8 @@
 #' again where `update()` is called, so the data must be found there. A result
 #' keeps no data or functions that were put into its call, as by [do.call()],
 #' and one saved by version 0.1.0 does not know its `weights`, `cluster`,
-#' `subset` or `family`. An error then asks for those arguments again.
+#' `subset` or `family`. An error then asks for those arguments again. The test
+#' of a fit is updated only if the fit's formula and data still give that test.
 #'
 #' @param x,formula,object A result of [mar_score_test()].
 #' @param formula. A formula: changes to the outcome model, as in
@@ -39,6 +40,9 @@ update.mar_score_test <- function(object,
   }
   if (!missing(formula.)) {
     changes$formula <- formula.
+  }
+  if (!is.null(object$model$fitted)) {
+    check_repeatable(object, changes, parent.frame())
   }
   call <- updated_call(
     "mar_score_test", call_arguments(object), changes, parent.frame(),

@@ -65,11 +65,13 @@
 #'
 #' @param formula A two-sided formula: the outcome model. `NA` in the outcome is
 #'   the missingness. Or a fit of [lm()], [glm()], [MASS::glm.nb()] or
-#'   [survey::svyglm()], which gives its formula, family, offset, subset and
-#'   design. Its weights are taken as sampling weights, with a warning.
+#'   [survey::svyglm()], which gives its own columns, family, offset, subset and
+#'   design. Its weights and numbers of trials are taken as sampling weights,
+#'   with a warning. A name in `propensity` or `cluster` means the fit's
+#'   variable, if it has one.
 #' @param data A data frame, or a design from the survey package. Variables that
-#'   it lacks are taken from the formula's environment. For a fit, the default
-#'   is the data of its call, which must be unchanged.
+#'   it lacks are taken from the formula's environment. For a fit they are
+#'   found and checked as in [mar_sensitivity.lm()].
 #' @param propensity A one-sided formula: the terms on which missingness may
 #'   depend under MAR. `NULL` takes an intercept and the terms of `formula`, or
 #'   the variables of a nonlinear mean. In every formula, `.` stands for all the
@@ -155,7 +157,7 @@ mar_score_test <- function(formula, data, propensity = NULL,
   source <- if (!missing(data)) short_expression(substitute(data))
   data <- if (!missing(data)) data
   formula <- if (!missing(formula)) formula
-  read <- if (is_fitted_model(formula)) fit_arguments else test_arguments
+  read <- if (is_fitted_model(formula)) fit_test_arguments else test_arguments
   arguments <- read(environment(), formula, data, parent.frame())
   model <- read_model(arguments)
   result <- test_model(model)
@@ -169,14 +171,16 @@ mar_score_test <- function(formula, data, propensity = NULL,
   if (inherits(arguments$data, "data.table")) {
     model <- with_own_columns(model)
   }
-  as_htest(result$fields, storable_model(model), arguments$subset)
+  as_htest(
+    result$fields, storable_model(model), written_argument(arguments, "subset")
+  )
 }
 
-#' `test_arguments()` for the formula call that a fitted model stands for
-#' @return A list that also has the expressions of the data (`source`) and of
-#'   the family (`written_family`).
+#' `test_arguments()` for a fitted model
+#' @return Those and its `fit_arguments()`, with the expressions of the data
+#'   (`source`) and of the arguments that the fit gave (`written`).
 #' @noRd
-fit_arguments <- function(frame, fit, data, env) {
+fit_test_arguments <- function(frame, fit, data, env) {
   settled <- c("family", "start", "subset")
   for (name in settled[vapply(settled, is_given, NA, frame)]) {
     abort(
@@ -185,33 +189,30 @@ fit_arguments <- function(frame, fit, data, env) {
     )
   }
   read <- read_fit(fit, data, env, "mar_score_test()")
-  own <- read$arguments
-  formula <- read$formula
-  if (!is.null(own$offset)) {
-    formula[[3L]] <- call("+", formula[[3L]], call("offset", own$offset))
+  given <- test_arguments(frame, read$formula, read$variables, env)
+  is_weighted <- is_given("weights", frame)
+  weights <- if (is_weighted) given$weights else test_weights(read)
+  arguments <- fit_arguments(read, weights = weights)
+  given[c("formula", "data", "subset", "weights")] <- NULL
+  arguments[names(given)] <- given
+  family <- test_family(read)
+  if (!is.call(family)) {
+    family <- c(read$arguments$family, "gaussian")[[1L]]
   }
-  arguments <- test_arguments(frame, formula, read$data, env)
-  arguments$source <- short_expression(read$source)
-  arguments$subset <- own$subset
-  if (!is.null(own$weights) && !is_given("weights", frame)) {
+  arguments$written <- list(family = family, subset = read$arguments$subset)
+  if (!is_weighted && !is.null(weights)) {
     # Whatever they are, this reading keeps the test's size. It costs power if
     # they are precisions or frequencies.
     warn(
-      "weights", "The fit's weights are taken as sampling weights, and not as ",
-      "precisions or frequencies. Give them as `weights` to confirm that, or ",
-      "give `weights = NULL` to test without them."
+      "weights", "The fit's ",
+      if (is.null(read$arguments$weights)) "numbers of trials" else "weights",
+      " are taken as sampling weights, and not as precisions or frequencies. ",
+      "Give them as `weights` to confirm that, or give `weights = NULL` to ",
+      "test without them."
     )
-    arguments$weights <- own$weights
+    arguments$written$weights <- read$arguments$weights
   }
-  arguments$family <- stats::family(fit)
-  arguments$written_family <- c(own$family, "gaussian")[[1L]]
-  if (inherits(fit, "negbin")) {
-    # Its size is estimated again, as in the formula call.
-    arguments$written_family <-
-      bquote(MASS::negative.binomial(NA, .(fit$family$link)))
-    arguments$family <- eval(arguments$written_family)
-  }
-  arguments
+  c(arguments, list(source = short_expression(read$source)))
 }
 
 #' @param result The `fields` of `test_model()`.

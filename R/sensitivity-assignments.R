@@ -13,7 +13,7 @@
 #'     else the core's `scale` for a slope.
 #' @noRd
 assignments <- function(variable, coefficients, analysis, read) {
-  expressions <- fit_expressions(analysis$fit, read)
+  expressions <- covariate_expressions(read)
   # As the user writes it, a term such as `scale(x)` lacks its constants.
   expressions[names(expressions) == variable_name(variable)] <- list(variable)
   users_of <- function(variable) Filter(function(x) holds(x, variable), expressions)
@@ -35,7 +35,7 @@ assignments <- function(variable, coefficients, analysis, read) {
     columns[names(users)] <- Map(function(expression, column) {
       assigned_column(expression, column, variable, new, analysis, read)
     }, users, columns[names(users)])
-    fit_design(analysis$fit, columns)
+    fit_design(read, columns)
   })
   terms <- analysis$design$model$terms
   label <- c(names(Filter(function(term) identical(term, name), terms)), name)
@@ -45,14 +45,14 @@ assignments <- function(variable, coefficients, analysis, read) {
 
 #' The expressions that make a fit's covariates, named as their columns are
 #' @noRd
-fit_expressions <- function(fit, read) {
-  terms <- stats::terms(fit)
-  expressions <- as.list(attr(terms, "predvars"))[-1L]
+covariate_expressions <- function(read) {
+  terms <- stats::terms(read$fit)
+  expressions <- fit_expressions(read$fit)
   names(expressions) <- variable_names(terms)
-  factors <- attr(terms, "factors")
-  used <- c(if (length(factors) > 0L) which(rowSums(factors) > 0),
-            attr(terms, "offset"))
-  c(expressions[used], "(offset)" = short_expression(read$arguments$offset))
+  if (!is.null(read$columns[["(offset)"]])) {
+    expressions[["(offset)"]] <- offset_term(read)
+  }
+  expressions[c(is_used(terms), TRUE)[seq_along(expressions)]]
 }
 
 holds <- function(expression, part) {

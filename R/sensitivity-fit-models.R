@@ -1,6 +1,5 @@
-# The two models of a sensitivity analysis of the user's fit, on the rows that
-# lack the outcome as well as those that have it: the analysis, which is that
-# fit, and the model that gives the missing outcomes their means.
+# The user's fit as the model of a sensitivity analysis: on the rows that lack
+# the outcome as well as those that have it.
 
 #' The user's model, on every row that has its covariates
 #' @param read Its `read_fit()`.
@@ -10,30 +9,16 @@
 #'   it.
 #' @noRd
 fit_analysis <- function(fit, read) {
-  weights <- read$columns[["(weights)"]]
-  check_weight_values(weights[read$rows])
-  trials <- binomial_trials(read)
-  if (!is.null(trials)) {
-    weights <- trials * if (is.null(weights)) 1 else weights
-  }
+  weights <- fit_weights(read)
   selected <- read$rows
   if (!is.null(weights)) {
     selected <- selected[!weights[selected] %in% 0]
   }
-  rows <- complete_rows(read$columns[-1L], selected)
+  rows <- complete_rows(read$columns[read$needs], selected)
   columns <- lapply(read$columns, take_rows, rows)
   outcome <- fit_outcome(columns[[1L]], read, rows)
-  if (anyNA(weights[rows])) {
-    abort(
-      "incomplete", "The number of trials is not known in ",
-      count_of(sum(is.na(weights[rows])), "row"), " where ",
-      enumerate(read$name), " is missing. Write the outcome as ",
-      "`cbind(successes, trials - successes)`, with `trials` given in those ",
-      "rows too."
-    )
-  }
   recorded <- !is.na(outcome$y)
-  design <- estimable_design(fit, columns, recorded)
+  design <- estimable_design(read, columns)
   beta <- fit$coefficients
   kept <- !is.na(beta)
   x <- if (all(kept)) design$x else design$x[, kept, drop = FALSE]
@@ -56,7 +41,8 @@ fit_analysis <- function(fit, read) {
     rows = rows, recorded = recorded, spread = outcome$spread,
     design = list(
       x = design$x, terms = design$terms, columns = columns[-1L],
-      model = describe_terms(stats::terms(fit), fit_offsets(fit, read))
+      unrecorded = design$unrecorded,
+      model = describe_terms(stats::terms(fit), fit_offsets(read))
     ),
     fit = fit, name = read$name, event = outcome$event,
     is_binary = outcome$binary,
@@ -71,23 +57,11 @@ fit_analysis <- function(fit, read) {
 
 #' The expressions of a fit's offsets, in its formula and as an argument
 #' @noRd
-fit_offsets <- function(fit, read) {
-  terms <- stats::terms(fit)
+fit_offsets <- function(read) {
+  terms <- stats::terms(read$fit)
   calls <- as.list(attr(terms, "variables"))[1L + attr(terms, "offset")]
-  given <- read$arguments$offset
-  c(
-    lapply(calls, `[[`, 2L),
-    # do.call() puts the values themselves into the call.
-    if (!is.null(given)) c(short_expression(given), quote(offset))[1L]
-  )
-}
-
-prior_weights <- function(fit) {
-  if (inherits(fit, "glm")) fit$prior.weights else working_weights(fit)
-}
-
-working_weights <- function(fit) {
-  if (is.null(fit$weights)) rep(1, length(fit$residuals)) else fit$weights
+  given <- if (!is.null(read$columns[["(offset)"]])) offset_term(read)
+  lapply(c(calls, given), `[[`, 2L)
 }
 
 #' Those of some `rows` in which the `covariates` are complete
@@ -108,27 +82,6 @@ complete_rows <- function(covariates, rows) {
   rows[!incomplete]
 }
 
-#' The number of trials in each row of a two-column outcome, or else `NULL`
-#' @noRd
-binomial_trials <- function(read) {
-  counts <- read$columns[[1L]]
-  if (NCOL(counts) == 1L) {
-    return(NULL)
-  }
-  # In `cbind(s, n - s)` the total is the same whatever a missing `s` may be.
-  total_if <- function(value) {
-    filled <- lapply(read$outcome$inputs, function(x) {
-      if (is.numeric(x)) replace(x, is.na(x), value) else x
-    })
-    env <- environment(read$formula)
-    rowSums(evaluate_column(read$response, c(filled, read$variables), env))
-  }
-  trials <- total_if(0)
-  trials[which(abs(trials - total_if(1)) > 1e-8)] <- NA
-  known <- unique(stats::na.omit(trials[read$rows]))
-  if (length(known) == 1L) replace(trials, is.na(trials), known) else trials
-}
-
 #' A fit's outcome as numbers, once it proves to have missing values
 #' @param column The outcome in the `rows` that are used.
 #' @return A list of `y`, its standard deviation `spread`, whether it is
@@ -137,26 +90,13 @@ binomial_trials <- function(read) {
 #' @noRd
 fit_outcome <- function(column, read, rows) {
   levels <- if (is.factor(column)) distinct_text(column)
-  y <- if (is.factor(column)) {
-    as.double(column != levels[[1L]])
-  } else if (NCOL(column) == 2L) {
-    column[, 1L] / rowSums(column)
-  } else {
-    as.double(unclass(column))
-  }
+  y <- response_values(column)
   warn_about_names(levels, read$name)
   if (is.null(read$outcome$inputs)) {
     warn_about_codes(y, read$name)
   }
   check_transformation(read$outcome, y, rows)
-  if (!anyNA(y)) {
-    abort(
-      "none_missing", "No value of ", enumerate(read$name), " is missing in ",
-      "the rows used, so there is nothing to vary. Were those rows removed ",
-      "before the fit, by its `subset`, or for lack of a covariate or weight? ",
-      "Keep them in the data as NA, or give the whole data as `data`."
-    )
-  }
+  check_missing_kept(read, rows)
   profile <- check_outcome(y, read$name)
   list(
     y = y, spread = stats::sd(y, na.rm = TRUE), binary = profile[[4L]] == 1,
@@ -165,37 +105,50 @@ fit_outcome <- function(column, read, rows) {
 }
 
 #' `fit_design()`, if the fit determines the mean of every row of some `columns`
-#' @param recorded Whether each of those rows has its outcome.
 #' @noRd
-estimable_design <- function(fit, columns, recorded) {
-  check_levels_recorded(columns[-1L], recorded)
-  for (name in names(Filter(is.double, columns[-1L]))) {
+estimable_design <- function(read, columns) {
+  terms <- stats::terms(read$fit)
+  for (name in c(variable_names(terms)[is_used(terms)], "(offset)")) {
     check_covariate(columns[[name]], name)
   }
-  design <- fit_design(fit, columns)
-  kept <- !is.na(fit$coefficients)
+  kept <- !is.na(read$fit$coefficients)
   if (!any(kept)) {
     abort("argument", "The fit has no coefficients. For the mean, fit `y ~ 1`.")
   }
+  design <- fit_design(read, columns)
   if (!all(kept)) {
     check_spanned(design$x, kept)
   }
   design
 }
 
-check_levels_recorded <- function(columns, recorded) {
-  for (name in names(Filter(is_categorical, columns))) {
-    column <- columns[[name]]
-    unseen <- setdiff(
-      distinct_text(column), distinct_text(take_rows(column, recorded))
-    )
-    if (length(unseen) > 0L) {
-      abort_not_estimable(paste(
-        enumerate(name), "is", enumerate(unseen, "\""),
-        "only where the outcome is missing"
-      ))
-    }
+#' Stop if a group of `by` is a level of a model that has no recorded outcome
+#'
+#' Its effect is what is asked about, so it cannot be the average of the others.
+#' @param groups The `read_groups()` of the formula `by`.
+#' @param model An `imputation_model()`, of the `fit_analysis()` `analysis`.
+#' @noRd
+check_groups_recorded <- function(groups, by, model, analysis) {
+  if (is.null(groups) || length(model$unrecorded) == 0L) {
+    return(invisible())
   }
+  inputs <- c(analysis$design$model$inputs, model$inputs)
+  inputs <- inputs[names(model$unrecorded)]
+  empty <- setdiff(levels(groups$group), groups$group[model$recorded])
+  if (length(empty) > 0L &&
+        any(c(groups$by, all.vars(by)) %in% c(names(inputs), unlist(inputs)))) {
+    abort_not_estimable(paste(
+      enumerate(groups$by), "is", enumerate(empty, "\""),
+      "only where the outcome is missing"
+    ))
+  }
+}
+
+#' The levels of an `imputation_model()` that took the average, in words
+#' @noRd
+averaged_levels <- function(model) {
+  levels <- model$unrecorded
+  unlist(Map(named_levels, names(levels), levels), use.names = FALSE)
 }
 
 #' The positions of the columns of `x` that `lm()` would not find aliased
@@ -225,98 +178,4 @@ abort_not_estimable <- function(cause) {
     "not_estimable", cause, ", so the mean of those rows cannot be estimated. ",
     "Merge levels, use fewer terms, or leave those rows out of the fit."
   )
-}
-
-#' The model that gives the missing outcomes their means
-#' @param analysis The `fit_analysis()` of the user's `fit`.
-#' @param auxiliary,vcov The user's arguments.
-#' @return A list of its `fit`, design `x` and linear predictor `eta`, which
-#'   rows are `recorded`, and any `auxiliary` terms with their `labels`.
-#' @noRd
-imputation_model <- function(fit, read, analysis, auxiliary, vcov) {
-  model <- c(analysis[c("x", "eta", "recorded")], list(fit = fit))
-  if (is.null(auxiliary)) {
-    return(model)
-  }
-  if (!is.null(vcov) && !is.function(vcov)) {
-    abort(
-      "argument", "With `auxiliary`, `vcov` must be a function such as ",
-      "`sandwich::vcovHC`, since it is needed for a larger model than yours."
-    )
-  }
-  rows <- analysis$rows
-  frame <- added_frame(auxiliary, "auxiliary", original_source(read, rows))
-  side <- frame$sides$auxiliary
-  if (length(side$index) == 0L || length(side$offsets) > 0L) {
-    abort("argument", "`auxiliary` must name predictors, without `offset()`.")
-  }
-  check_levels_recorded(frame$columns, model$recorded)
-  added <- target_matrix(frame, "auxiliary")
-  x <- cbind(analysis$x, added$x[, added$terms != "(Intercept)", drop = FALSE])
-  kept <- seq_len(ncol(x)) %in%
-    c(seq_len(ncol(analysis$x)), independent_columns(x[model$recorded, ]))
-  if (!all(kept)) {
-    check_spanned(x, kept)
-  }
-  model$x <- x[, kept, drop = FALSE]
-  model$fit <- larger_fit(fit, read, model$x, analysis$offset, rows)
-  model$eta <- drop(model$x %*% model$fit$coefficients) + analysis$offset
-  model$auxiliary <- added$model$terms
-  model$labels <- frame$labels
-  model
-}
-
-#' The user's `fit` made again with the design `x`, which has the data's `rows`
-#'
-#' It has the same class and data, so that a function `vcov` can take it.
-#' @noRd
-larger_fit <- function(fit, read, x, offset, rows) {
-  at <- match(seq_len(NROW(read$outcome$column)), rows)
-  added <- lapply(design_columns(cbind(x, offset)), `[`, at)
-  names(added) <- c(paste0(".column", seq_len(ncol(x))), ".offset")
-  terms <- call("+", sum_of(utils::head(names(added), -1L)), 0)
-  if (any(offset != 0)) {
-    terms <- call("+", terms, quote(offset(.offset)))
-  }
-  formula <- read$formula
-  formula[[3L]] <- terms
-  call <- if (inherits(fit, "svyglm")) {
-    design <- read$data
-    held <- c(if (!is.null(design$phase1)) c("phase1", "sample"), "variables")
-    design[[held]][c(names(added), ".used")] <- c(added, list(!is.na(at)))
-    list(quote(survey::svyglm), formula, design, subset = quote(.used))
-  } else {
-    variables <- c(read$variables[nzchar(names(read$variables))], added)
-    data <- list2env(variables, parent = environment(formula))
-    fitter <- switch(class(fit)[[1L]],
-      negbin = quote(MASS::glm.nb), glm = quote(stats::glm), quote(stats::lm)
-    )
-    list(fitter, formula, data = data, subset = rows)
-  }
-  call$na.action <- stats::na.omit
-  call$weights <- read$arguments$weights
-  call$std.errors <- read$arguments$std.errors
-  call$control <- fit$control
-  if (inherits(fit, "negbin")) {
-    call$link <- fit$family$link
-  } else {
-    call$family <- fit$family
-  }
-  if (any(c("start", "etastart", "mustart") %in% names(fit$call))) {
-    # The user's fit is a start at which every mean is within range.
-    beta <- as.vector(stats::na.omit(fit$coefficients))
-    call$start <- c(beta, numeric(ncol(x) - length(beta)))
-  }
-  larger <- tryCatch(
-    suppressWarnings(eval(as.call(call), environment(formula))),
-    error = function(condition) NULL
-  )
-  if (is.null(larger) || isFALSE(larger$converged) ||
-        anyNA(larger$coefficients)) {
-    abort(
-      "convergence", "The model cannot be fitted with the terms of ",
-      "`auxiliary` added. Use fewer of them."
-    )
-  }
-  larger
 }

@@ -22,9 +22,9 @@ fit_variance <- function(model, analysis, vcov, sampling) {
     )
   }
   if (!is.null(vcov)) {
-    return(list(
-      covariance = user_covariance(vcov, fit), variance = "user",
-      df = if (is_glm && !is_survey) Inf else df
+    return(c(
+      user_variance(vcov, fit, sampling$written),
+      list(df = if (is_glm && !is_survey) Inf else df)
     ))
   }
   if (is_survey) {
@@ -44,29 +44,64 @@ fit_variance <- function(model, analysis, vcov, sampling) {
   )
 }
 
-#' The argument `vcov` as a matrix, for the coefficients that are not aliased
+#' The `covariance` that the argument `vcov` gives, and its kind of `variance`
+#' @param cluster `NULL`, or the user's clusters in the rows of the `fit`.
 #' @noRd
-user_covariance <- function(vcov, fit) {
-  if (is.function(vcov)) {
-    vcov <- call_user(vcov(fit), "`vcov`")
+user_variance <- function(vcov, fit, cluster) {
+  covariance_by <- function(...) {
+    checked_covariance(
+      if (is.function(vcov)) call_user(vcov(fit, ...), "`vcov`") else vcov, fit
+    )
   }
+  takes <- if (is.function(vcov)) names(formals(vcov))
+  if (is.null(cluster) || !any(c("cluster", "...") %in% takes)) {
+    return(list(covariance = covariance_by(), variance = "user"))
+  }
+  covariance <- covariance_by(cluster = cluster)
+  restore_random_state <- save_random_state()
+  on.exit(restore_random_state())
+  # Only its result shows whether a function did anything with its `...`.
+  is_ignored <- !"cluster" %in% takes && identical(covariance, tryCatch(
+    suppressWarnings(covariance_by()), marscore_error = function(condition) NULL
+  ))
+  if (is_ignored) {
+    warn(
+      "vcov", "`vcov` gives the same matrix with `cluster` as without, so ",
+      "`cluster` has no effect on the standard errors at `delta = 0`. For ",
+      "cluster-robust ones, leave `vcov` out or give `sandwich::vcovCL`."
+    )
+  }
+  list(
+    covariance = covariance,
+    variance = if (is_ignored) "user" else "user_cluster"
+  )
+}
+
+#' A covariance matrix of the user's, for the coefficients that are not aliased
+#' @noRd
+checked_covariance <- function(vcov, fit) {
   kept <- !is.na(fit$coefficients)
   terms <- names(kept)[kept]
   vcov <- if (length(dim(vcov)) == 2L) as.matrix(vcov)
   if (is.numeric(vcov) && nrow(vcov) == ncol(vcov)) {
-    at <- if (!is.null(rownames(vcov))) {
-      match(terms, rownames(vcov))
-    } else if (nrow(vcov) %in% c(length(kept), sum(kept))) {
-      if (nrow(vcov) == length(kept)) which(kept) else seq_along(terms)
+    names <- unique(Filter(Negate(is.null), unname(dimnames(vcov))))
+    at <- if (length(names) == 0L && nrow(vcov) == sum(kept)) {
+      seq_along(terms)
+    } else if (length(names) == 0L && nrow(vcov) == length(kept)) {
+      which(kept)
+    } else if (length(names) == 1L && all(names[[1L]] %in% names(kept))) {
+      match(terms, names[[1L]])
     }
     vcov <- unname(vcov[at, at, drop = FALSE])
-    if (length(at) > 0L && all(is.finite(vcov), diag(vcov) > 0)) {
+    # The sandwich of an ill-conditioned design is only roughly symmetric.
+    if (length(at) > 0L && all(is.finite(vcov), diag(vcov) > 0) &&
+          all(abs(vcov - t(vcov)) <= 1e-3 * tcrossprod(sqrt(diag(vcov))))) {
       return(vcov)
     }
   }
   abort(
-    "argument", "`vcov` must be, or be a function that gives, the finite ",
-    "covariance matrix of the coefficients ", enumerate(terms), "."
+    "argument", "`vcov` must be, or be a function that gives, the finite and ",
+    "symmetric covariance matrix of the coefficients ", enumerate(terms), "."
   )
 }
 

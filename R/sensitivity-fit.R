@@ -34,8 +34,20 @@
 #' @section Data:
 #' The rows that lack the outcome must be in the data, as `NA`. Those that also
 #' lack a covariate or a weight are left out with a warning, as your fit left
-#' them out. A missing outcome of the form `cbind(successes, failures)` needs
-#' its number of trials: write it as `cbind(successes, trials - successes)`.
+#' them out. Those that its `subset` drops only for lacking the outcome are
+#' kept. A missing outcome of the form `cbind(successes, failures)` needs its
+#' number of trials: write it as `cbind(successes, trials - successes)`.
+#'
+#' Your fit defines the model, with its own knots, levels, contrasts, weights
+#' and design. The data add only the rows that it lacks, and must agree with all
+#' that it kept. Without `data`, they are the first that do of: the copy that a
+#' `glm()` or `svyglm()` holds, the data of the call in the formula's
+#' environment, and the same where you call this function. A name in `by`,
+#' `auxiliary` or `cluster` is looked up in the fit and in those data first. So
+#' give `data` if you have corrected such a variable since a `glm()` fit.
+#'
+#' A level with no recorded outcome takes the average of the other levels, with
+#' a [caution][mar_cautions], unless it is a group of `by`, which is an error.
 #'
 #' @param object A fit of [lm()], [glm()], [MASS::glm.nb()] or
 #'   [survey::svyglm()], with any family and link. For repeated visits, see
@@ -44,18 +56,21 @@
 #'   `NULL` takes a grid that shows the tipping points.
 #' @param by `NULL`, or a one-sided formula of one variable, such as `~arm`.
 #'   Each of its groups has its own `delta`.
-#' @param data `NULL` for the data or design of the fit's call, which must be
-#'   unchanged. Give them if they cannot be found, or if the model was fitted to
-#'   their complete rows only.
-#' @param auxiliary `NULL`, or a one-sided formula of complete variables that
-#'   help to predict the missing outcomes but are not in the model, such as an
-#'   earlier measurement. MAR is then assumed given these too, so the estimates
-#'   at `delta = 0` differ from the fit's.
+#' @param data `NULL`, or the data or design of the fit. Give them if they
+#'   cannot be found, or if the model was fitted to their complete rows only.
+#' @param auxiliary `NULL`, or a one-sided formula of variables that help to
+#'   predict the missing outcomes but are not in the model, such as an earlier
+#'   measurement. MAR is then assumed given these too, so the estimates at
+#'   `delta = 0` differ from the fit's. An incomplete one is filled in, as
+#'   [mar_cautions] describes.
 #' @param vcov `NULL`, the covariance matrix of the fit's coefficients, or a
 #'   function that computes it from a fit, such as `sandwich::vcovHC`. With
 #'   `auxiliary` it must be a function.
 #' @param cluster The variable that identifies independent clusters: a bare name
 #'   in `data`, a one-sided formula or a vector with a value for each row of it.
+#'   As in `lmtest::coeftest()`, it is passed to a function `vcov` that takes
+#'   it, such as `sandwich::vcovCL`. One that ignores it gets a warning. Any
+#'   other `vcov` is used as it is, so it must allow for the clusters itself.
 #' @param level A number between 0 and 1: the level of the intervals.
 #' @param ... Must be empty.
 #' @return A [mar_sensitivity()], with a row for each `delta` and coefficient.
@@ -93,6 +108,7 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
   cluster <- column_argument("cluster", environment(), names(read$variables))
   sampling <- fit_sampling(read, cluster, rows, parent.frame())
   imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
+  check_groups_recorded(groups, by, imputation, analysis)
   imputation <- c(imputation, fit_variance(imputation, object, vcov, sampling))
   imputation$separated <- separated_rows(imputation, analysis)
   coefficients <- fit_coefficients(analysis, imputation, groups$group)
@@ -166,9 +182,10 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
       small_interval = is_too_small(recorded, group, sampling) ||
         has_few_clusters(sampling$survey),
       separated = any(imputation$separated),
+      unrecorded = averaged_levels(imputation),
+      filled_auxiliary = imputation$filled,
       extrapolated = extrapolated_terms(
-        list(x = imputation$x, terms = colnames(imputation$x)), recorded,
-        imputation$eta - analysis$offset
+        imputation, recorded, imputation$eta - analysis$offset
       )
     )
   )
@@ -182,7 +199,7 @@ method_sentences.mean_score <- function(method, study, label) {
     if (length(method$auxiliary) > 0L) {
       paste(", using also", join_with_and(term_words(method$auxiliary, label)))
     },
-    ", with ", if (method$variance != "user") {
+    ", with ", if (!startsWith(method$variance, "user")) {
       error_words(method)
     } else if (is.null(method$supplied)) {
       "standard errors based on a covariance matrix that was supplied"
@@ -191,6 +208,9 @@ method_sentences.mean_score <- function(method, study, label) {
         "standard errors based on the %s estimator of the R package %s",
         method$supplied[["name"]], method$supplied[["package"]]
       )
+    },
+    if (method$variance == "user_cluster") {
+      paste(", for", count_of(method$clusters, "cluster"))
     }
   )
   c(imputed, contrast_sentence(method$contrast, label), if (isTRUE(method$is_averaged)) {
@@ -282,16 +302,21 @@ delta_range <- function(analysis) {
 
 #' The sampling fields for some `rows` of a `read_fit()`, or `NULL` for none
 #' @param cluster The `column_argument()` of that name, given in `env`.
+#' @return With them, the clusters of the fit's rows as they were `written`.
 #' @noRd
 fit_sampling <- function(read, cluster, rows, env) {
   envs <- list(environment(read$formula), env)
-  columns <- sampling_columns(
-    read$data, read$variables, NULL,
-    evaluate_argument(cluster, read$variables, envs), NROW(read$outcome$column)
-  )
+  n <- NROW(read$outcome$column)
+  cluster <- evaluate_argument(cluster, read$variables, envs)
+  if (inherits(cluster, "formula")) {
+    cluster <- formula_column(cluster, "cluster", read$variables)
+  }
+  columns <- sampling_columns(read$data, read$variables, NULL, cluster, n)
   columns <- lapply(columns, take_rows, rows)
   check_complete(columns$cluster, "cluster")
   if (length(columns) > 0L) {
-    sampling_fields(columns, if (is_survey_design(read$data)) read$data, rows)
+    design <- if (is_survey_design(read$data)) read$data
+    written <- sampling_vector(cluster, "cluster", n)[read$fitted]
+    c(sampling_fields(columns, design, rows), list(written = written))
   }
 }

@@ -70,17 +70,29 @@ fill_baseline <- function(trial, names) {
     column <- plain_variable(trial$variables[[name]], name)
     absent <- is.na(column)
     if (!is.null(dim(column)) || !any(absent) || all(absent)) next
-    if (is_categorical(column)) {
-      column <- addNA(factor(column, ordered = FALSE))
-      levels(column)[[nlevels(column)]] <- "(missing)"
-    } else {
-      column[absent] <- mean(column[!absent])
+    if (!is_categorical(column)) {
       trial$variables[[indicator_name(name)]] <- absent
     }
-    trial$variables[[name]] <- column
+    trial$variables[[name]] <- filled_column(column)
     trial$filled <- c(trial$filled, stats::setNames(sum(absent), name))
   }
   trial
+}
+
+#' A plain column with its mean, or a level of its own, where it is missing
+#' @noRd
+filled_column <- function(column) {
+  absent <- has_missing(column)
+  if (is.matrix(column)) {
+    means <- colMeans(column[!absent, , drop = FALSE])
+    column[absent, ] <- rep(means, each = sum(absent))
+  } else if (is_categorical(column)) {
+    column <- addNA(factor(column, ordered = FALSE))
+    levels(column)[[nlevels(column)]] <- "(missing)"
+  } else {
+    column[absent] <- mean(column[!absent])
+  }
+  column
 }
 
 indicator_name <- function(name) {

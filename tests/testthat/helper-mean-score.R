@@ -69,6 +69,19 @@ estimates_and_errors <- function(result) {
   cbind(result$estimate, result$std.error)
 }
 
+# A fit's analysis at a delta of 1, called from where this is.
+expect_moved <- function(fit, expected, ...) {
+  call <- match.call()
+  call[[1]] <- quote(mar_sensitivity)
+  call$expected <- NULL
+  names(call)[[2]] <- "object"
+  call$delta <- 1
+  found <- eval(call, parent.frame())
+  testthat::expect_equal(
+    estimates_and_errors(found), expected, tolerance = 1e-6
+  )
+}
+
 # `simulate_trial()` with an arm, and outcomes of several kinds that are missing
 # together.
 simulate_outcomes <- function(n = 300) {

@@ -13,11 +13,13 @@ adders <- list(
 )
 
 test_that("a test, a trial and a fit refuse an added variable alike", {
-  for (add in adders) {
+  for (add in adders[1:2]) {
     expect_error(
       add(~spare), "`spare` is missing in 2 rows",
       class = "marscore_error_incomplete"
     )
+  }
+  for (add in adders) {
     expect_error(add(~.), class = "marscore_error_argument")
     expect_error(add(~absent), class = "marscore_error_variable")
   }

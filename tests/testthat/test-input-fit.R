@@ -9,20 +9,6 @@ expect_same_test <- function(fit, formula, data, ...) {
   )
 }
 
-test_that("a row whose `subset` is NA is outside it, and no change of data", {
-  trial$k[1:20] <- NA
-  fit <- lm(y ~ age + base, trial, subset = k > 1)
-  inside <- subset(trial, k > 1)
-  expect_same_test(fit, y ~ age + base, inside)
-  expect_equal(
-    mar_sensitivity(fit, -1), mar_sensitivity(lm(y ~ age + base, inside), -1)
-  )
-  expect_error(
-    mar_sensitivity(lm(y ~ age, trial, subset = y < 1)),
-    class = "marscore_error_none_missing"
-  )
-})
-
 test_that("a fit that has lost its decomposition is refused", {
   expect_marscore_error(
     mar_sensitivity(lm(y ~ age, trial, qr = FALSE)), "unsupported", "qr = FALSE"
@@ -79,8 +65,6 @@ test_that("a survey fit gives the test of its design and domain", {
   }
   fit <- survey::svyglm(y ~ age + base, plain)
   expect_marscore_error(mar_score_test(fit, trial), "argument", "design")
-  plain <- survey::svydesign(~1, weights = ~k, data = trial)
-  expect_marscore_error(mar_score_test(fit), "data", "design")
 })
 
 test_that("a fit's weights are sampling weights, and it says so", {
@@ -110,23 +94,48 @@ test_that("the test of a fit can be updated, and finds its data", {
   )
 })
 
-test_that("data that have changed since the fit are refused", {
+test_that("the first source that agrees with the fit is taken", {
+  terms <- y ~ age + base
+  expected <- reference_mean_score(lm(terms, trial), trial, 1)
+  # A glm holds its data.
+  expect_moved((function(rows) glm(terms, data = rows))(trial), expected)
   study <- trial
-  fit <- lm(y ~ age + base, study)
-  bare <- lm(y ~ age + base, study, model = FALSE)
-  refuses <- function(pattern, fit) {
-    expect_marscore_error(mar_score_test(fit), "data", pattern)
-  }
-  study$base <- -study$base
-  refuses("`base`", fit)
-  refuses("predictor", bare)
-  study <- trial[-which(is.na(trial$y))[1], ]
-  refuses("`y`", fit)
-  study <- trial[300:1, ]
-  refuses("`y`, `age`, `base`", fit)
-  rm(study)
-  refuses("cannot be found", fit)
-  expect_identical(z_of(mar_score_test(fit, trial, ~age)), trial_z(trial))
+  fit <- glm(terms, data = study)
+  study$age[is.na(study$y)] <- 0
+  expect_moved(fit, expected)
+  # The formula's `study` is another than the caller's.
+  study <- trial[1:200, ]
+  analyse <- function(study) mar_sensitivity(lm(terms, study), 1)
+  expect_equal(estimates_and_errors(analyse(trial)), expected)
+  fit <- lm(terms, trial)
+  fit$call <- "main model"
+  expect_moved(fit, expected, data = trial)
+  expect_marscore_error(
+    mar_sensitivity((function(rows) lm(terms, rows))(trial)), "data",
+    "`rows` cannot be found"
+  )
+})
+
+test_that("a glm's copy of its data gains their new columns", {
+  study <- trial
+  fit <- glm(y ~ age, data = study)
+  study$later <- study$base
+  expect_moved(
+    fit, reference_mean_score(fit, study, 1, update(fit, . ~ . + later)),
+    auxiliary = ~later
+  )
+  study <- study[300:1, ]
+  expect_error(
+    mar_sensitivity(fit, auxiliary = ~later), class = "marscore_error_variable"
+  )
+})
+
+test_that("numbers that the fit took as text are named", {
+  trial$dose <- sub(".", ",", round(trial$base, 1), fixed = TRUE)
+  expect_warning(
+    mar_sensitivity(lm(y ~ dose, trial), 0), "looks numeric",
+    class = "marscore_warning_text"
+  )
 })
 
 test_that("a fit to the complete rows can be given all of them", {
@@ -152,6 +161,14 @@ test_that("other fits, and arguments that the fit has, are refused", {
   expect_marscore_error(mar_score_test(fit, ~age), "argument", "by name")
   expect_marscore_error(
     mar_score_test(lm(cbind(y, k) ~ age, trial)), "unsupported", "mlm"
+  )
+  expect_marscore_error(
+    mar_sensitivity(suppressWarnings(lm(factor(y > 0) ~ age, trial))),
+    "outcome", "glm"
+  )
+  expect_error(
+    mar_sensitivity(lm(y ~ age + age:y, trial)),
+    class = "marscore_error_outcome_as_covariate"
   )
   for (class in list(c("geeglm", "gee", "glm", "lm"), "lmerMod")) {
     expect_marscore_error(

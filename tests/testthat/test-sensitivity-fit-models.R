@@ -39,6 +39,11 @@ test_that("every form of a binomial outcome is taken", {
     glm(wins / trials ~ arm + age, binomial, study, weights = trials),
     weights = study$trials
   )
+  fit <- glm(cbind(wins, trials - wins) ~ arm, binomial, study)
+  expect_moved(
+    update(fit, cbind(study$wins, study$trials - study$wins) ~ .),
+    reference_mean_score(fit, study, 1, weights = study$trials)
+  )
   study$losses <- 9 - study$wins
   fit <- glm(cbind(wins, losses) ~ arm + age, binomial, study)
   expect_shifted(fit, weights = 9, data = study)
@@ -55,47 +60,21 @@ test_that("an aliased coefficient is left out, if it is so in every row", {
   expect_marscore_error(
     mar_sensitivity(lm(y ~ arm + late, study)), "not_estimable", "`late` can"
   )
-  study$ward <- ifelse(study$late == 1, "closed", as.character(study$site))
-  expect_marscore_error(
-    mar_sensitivity(lm(y ~ ward, study)), "not_estimable", "is \"closed\""
-  )
-  expect_marscore_error(
-    mar_sensitivity(lm(y ~ arm, study), auxiliary = ~ward), "not_estimable"
-  )
 })
 
-test_that("auxiliary predictors give the means, through a larger fit", {
-  expect_auxiliary <- function(fit, ..., vcov = stats::vcov) {
-    larger <- update(fit, . ~ . + early * arm + site)
-    expect_shifted(
-      fit, larger, v = vcov(larger), ...,
-      arguments = list(auxiliary = ~ early * arm + site, vcov = vcov)
-    )
+test_that("a group of `by` cannot take the average of the others", {
+  study$y[study$site == "east"] <- NA
+  fit <- lm(y ~ arm + factor(site), study)
+  expect_marscore_error(
+    mar_sensitivity(fit, by = ~site), "not_estimable", "is \"east\""
+  )
+  expect_error(
+    mar_sensitivity(lm(y ~ arm, study), by = ~site, auxiliary = ~site),
+    class = "marscore_error_not_estimable"
+  )
+  for (by in c(~arm, ~ I(site == "west"))) {
+    expect_says(mar_sensitivity(fit, 0, by)$caution, "(site east)")
   }
-  expect_auxiliary(lm(y ~ arm * age, study, weights = k), weights = study$k)
-  expect_auxiliary(
-    glm(count ~ arm, poisson, study, offset = log(k)), offset = log(study$k)
-  )
-  skip_if_not_installed("sandwich")
-  expect_auxiliary(
-    lm(y ~ arm, study), vcov = function(fit) sandwich::vcovCL(fit, ~ward)
-  )
-  skip_if_not_installed("MASS")
-  fit <- MASS::glm.nb(count ~ arm, study)
-  expect_shifted(
-    fit, update(fit, . ~ . + early), arguments = list(auxiliary = ~early)
-  )
-})
-
-test_that("bad auxiliaries are refused", {
-  fit <- lm(y ~ arm, study)
-  refuses <- function(kind, ...) {
-    expect_marscore_error(mar_sensitivity(fit, ...), kind)
-  }
-  refuses("argument", auxiliary = ~1)
-  refuses("argument", auxiliary = ~early, vcov = vcov(fit))
-  refuses("incomplete", auxiliary = ~count)
-  refuses("outcome_as_covariate", auxiliary = ~ log(y + 9))
 })
 
 test_that("rows with an incomplete covariate are left out, and counted", {

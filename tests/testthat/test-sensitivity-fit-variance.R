@@ -108,3 +108,36 @@ test_that("a variance that the user gave is named, as far as it can be", {
     expect_says(mar_report(mar_sensitivity(fit, 0, vcov = vcov)), "supplied")
   }
 })
+
+test_that("`cluster` reaches a `vcov` function that takes it", {
+  skip_if_not_installed("sandwich")
+  skip_if_not_installed("lmtest")
+  # sandwich counts a factor's unused levels, and rows that have no weight.
+  study$unit <- factor(study$ward)
+  fit <- lm(y ~ arm, study, subset = ward > 2, weights = k * (ward != 9))
+  passing <- function(x, ...) sandwich::vcovCL(x, type = "HC0", ...)
+  for (vcov in c(sandwich::vcovCL, passing)) {
+    found <- expect_silent(mar_sensitivity(fit, 0, vcov = vcov, cluster = unit))
+    table <- lmtest::coeftest(fit, vcov = vcov, cluster = ~unit)
+    expect_near(c(found$std.error, found$p.value), table[, c(2, 4)])
+    expect_says(mar_report(found), ", for 27 clusters")
+  }
+  fit <- lm(y ~ arm, study)
+  for (vcov in c(sandwich::vcovHC, sandwich::sandwich)) {
+    expect_marscore_warning(
+      found <- mar_sensitivity(fit, 0, vcov = vcov, cluster = unit), "vcov"
+    )
+    expect_near(found$std.error, sqrt(diag(vcov(fit))))
+    expect_no_match(mar_report(found), "cluster")
+  }
+})
+
+test_that("a matrix must be a covariance of the fit's coefficients", {
+  fit <- lm(y ~ arm + age + base, study)
+  crossed <- vcov(fit)
+  colnames(crossed) <- rev(colnames(crossed))
+  larger <- vcov(update(fit, . ~ . + site))
+  for (vcov in list(unname(abs(coef(summary(fit)))), crossed, larger)) {
+    expect_error(mar_sensitivity(fit, 0, vcov = vcov), "symmetric covariance")
+  }
+})
