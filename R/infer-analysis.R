@@ -4,8 +4,8 @@
 # The list has its estimator's description (model-analysis.R), the `level`, the
 # `margin`, and:
 #   missing    how many outcomes are `missing` of `n` in each group, and how
-#              many in all are `shifted` and `unshifted`; or NULL if that is not
-#              known
+#              many in all are `shifted` and `unshifted` of the `total`; or NULL
+#              if that is not known
 #   is_idle    whether no value at all is shifted
 #   set        the test's confidence set for gamma, or NULL
 #   support    the `support` of its settings with the `table` of supported
@@ -75,7 +75,8 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
     missing = if (!anyNA(study$n)) {
       list(
         n = study$n, missing = study$n_missing, shifted = shifted,
-        unshifted = sum(study$n_missing) - shifted
+        unshifted = sum(study$n_missing) - shifted,
+        total = sum(study$n, study$n_ungrouped)
       )
     },
     is_idle = isTRUE(shifted == 0L), rows = rows, answers = answers,

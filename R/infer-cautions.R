@@ -89,10 +89,9 @@
 #'     it. Its rows are predicted as the average of the other levels, each
 #'     counted by the weight of its recorded rows. A site within a country takes
 #'     the average of that country's sites.}
-#'   \item{Auxiliary values were filled in}{A number got its mean and an
-#'     indicator, and a category a level of its own. That suits a baseline
-#'     variable. If the treatment affects the variable, those rows lose the part
-#'     of the effect that passes through it, which biases the estimate.}
+#'   \item{Auxiliary values were filled in}{They got their linear prediction from
+#'     the terms of your model, and an indicator. The standard errors take those
+#'     predictions as known, so they are a little too small if many are filled.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add

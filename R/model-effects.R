@@ -250,6 +250,9 @@ column_suffixes <- function(columns, variables) {
 #' @noRd
 is_group_contrast <- function(x, at, group) {
   codes <- group_codes(group, nrow(x))
+  if (anyNA(codes)) {
+    return(logical(length(at)))
+  }
   first <- match(seq_len(max(codes)), codes)
   vapply(at, function(j) {
     values <- x[first, j]

@@ -149,19 +149,15 @@ missing_sentences <- function(found, label, test) {
   study <- found$study
   missing <- found$missing
   is_whole <- is.null(c(study$groups, study$visit))
-  if (is.null(missing) || is_whole && identical(sum(missing$n), test$n)) {
+  if (is.null(missing) || is_whole && identical(missing$total, test$n)) {
     return(NULL)
   }
   noun <- study_kinds[study$kind, "row"]
-  is_split <- length(study$groups) %in% 2:4
-  count <- if (is_split) missing$missing else sum(missing$missing)
-  total <- if (is_split) missing$n else sum(missing$n)
-  shares <- reported_share(count, total)
-  shares[[1L]] <- paste0(shares[[1L]], " ", noun, "s")
-  places <- if (is_split) {
-    place_words(study$groups, study, label)
+  if (length(study$groups) %in% 2:4) {
+    places <- place_words(study$groups, study, label)
   } else {
-    paste0(" (", percent(count / total), ")")
+    missing[c("missing", "n")] <- list(sum(missing$missing), missing$total)
+    places <- paste0(" (", percent(missing$missing / missing$n), ")")
   }
   c(
     sentence(
@@ -169,7 +165,7 @@ missing_sentences <- function(found, label, test) {
       if (!is.null(test) && !is.null(study$visit)) {
         paste(" at", label(study$visit))
       },
-      " was missing for ", join_with_and(paste0(shares, places))
+      " was missing for ", missing_words(missing, places, study)
     ),
     dropout_sentences(found),
     if (study$excluded > 0L && (is.null(test) || is.null(study$source))) {

@@ -69,14 +69,16 @@ new_estimator <- function(at, study, effects, shift, search, method,
 #' @param outcome Its name; `event` the level that counts as 1, and `visit` the
 #'   words for the visit, or `NULL`.
 #' @param recorded Whether each row's outcome is.
-#' @param group `NULL`, or the factor of each row's group, and `by` its name.
+#' @param group `NULL`, or the factor of each row's group, and `by` its name. A
+#'   recorded row need not have one.
 #' @param excluded How many more rows were left out for incomplete covariates.
 #' @param reasons `NULL`, or a named count of the reasons for dropout.
 #' @param labels The variables' own, and `indicators` the variable of which each
 #'   made-up one marks the missing values: named character vectors, or `NULL`.
 #' @param source `NULL`, or the `test_source()` of the test that it follows, and
 #'   `statistic` that test's own.
-#' @return Those, with the rows counted as `groups`, `n` and `n_missing`.
+#' @return Those, with the rows counted as `groups`, `n` and `n_missing`, and
+#'   those of no group as `n_ungrouped`.
 #' @noRd
 new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
                       event = NULL, visit = NULL, excluded = 0L, reasons = NULL,
@@ -93,7 +95,8 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
     mget(setdiff(names(formals(new_study)), c("recorded", "group"))),
     list(
       groups = levels(group), n = tabulate(codes),
-      n_missing = tabulate(codes[!recorded], max(codes))
+      n_missing = tabulate(codes[!recorded], max(codes, na.rm = TRUE)),
+      n_ungrouped = sum(is.na(codes))
     )
   )
 }
@@ -168,5 +171,7 @@ is_one_of <- function(value, choices) {
 #' @noRd
 is_too_small <- function(recorded, group, sampling) {
   codes <- group_codes(group, length(recorded))
-  any(tabulate(codes[recorded], max(codes)) < 10L) || has_few_clusters(sampling)
+  # A group with none, such as a reason for leaving, borrows from all the rows.
+  counts <- tabulate(if (anyNA(codes)) rep(1L, sum(recorded)) else codes[recorded])
+  any(counts %in% 1:9) || has_few_clusters(sampling)
 }

@@ -45,10 +45,12 @@ imputation_model <- function(fit, read, analysis, auxiliary, vcov) {
   )
 }
 
-#' The `added_frame()` of the auxiliaries, filled in as a trial's baseline is
-#' @return It also has the terms as they were `given`, the names of
-#'   the variables that were `filled`, the variable that each of the
-#'   `indicators` marks, and the `formula` with those added.
+#' The `added_frame()` of the auxiliaries
+#'
+#' An incomplete one has a value that stands in, and an indicator of those rows.
+#' @return It also has the terms as they were `given`, the `formula` with the
+#'   indicators added, the names of the variables that were `filled`, and the
+#'   names of their `indicators`.
 #' @noRd
 auxiliary_frame <- function(auxiliary, read, analysis) {
   side <- named_side(auxiliary, "auxiliary", default_control$max_columns)
@@ -63,18 +65,15 @@ auxiliary_frame <- function(auxiliary, read, analysis) {
     source$kept[[name]] <- source_column(variable, auxiliary, source)
     column <- take_rows(source$kept[[name]], rows)
     absent <- has_missing(column)
-    # It must be known somewhere in the rows that it is to predict, and in those
-    # that it learns from.
-    if (!any(absent) || any(tapply(absent, analysis$recorded, all))) next
+    if (!any(absent) || all(absent)) next
     filled <- c(filled, name)
-    source$kept[[name]] <- in_all_rows(filled_column(column), rows, source$n)
-    if (!is_categorical(column)) {
-      taken <- c(names(source$kept), all.vars(auxiliary))
-      indicator <- utils::tail(make.unique(c(taken, indicator_name(name))), 1L)
-      indicators[[indicator]] <- name
-      source$kept[[indicator]] <- in_all_rows(absent, rows, source$n)
-      auxiliary[[2L]] <- call("+", auxiliary[[2L]], as.name(indicator))
-    }
+    taken <- c(names(source$kept), all.vars(auxiliary))
+    indicator <- utils::tail(make.unique(c(taken, indicator_name(name))), 1L)
+    indicators <- c(indicators, indicator)
+    column <- take_rows(column, replace(seq_along(rows), absent, which.min(absent)))
+    source$kept[c(name, indicator)] <-
+      lapply(list(column, absent), in_all_rows, rows, source$n)
+    auxiliary[[2L]] <- call("+", auxiliary[[2L]], as.name(indicator))
   }
   c(added_frame(auxiliary, "auxiliary", source), list(
     given = side$terms, filled = filled, indicators = indicators,
@@ -102,11 +101,20 @@ auxiliary_design <- function(frame, read, analysis) {
   term <- attr(design$x, "assign")
   x <- design$x[, term > 0L, drop = FALSE]
   rownames(x) <- NULL
-  unrecorded <- design$unrecorded
-  marked <- frame$indicators[names(frame$indicators) %in% names(unrecorded)]
-  unrecorded[names(marked)] <- NULL
-  unrecorded[marked] <- "(missing)"
-  list(x = x, terms = labels(terms)[term], unrecorded = as.list(unrecorded))
+  terms <- labels(terms)[term]
+  # Each column is predicted from the fit's own where one of its variables is
+  # missing. A constant would lose the part of an effect that passes through it.
+  variables <- describe_terms(frame$sides$auxiliary$terms, list())$terms[terms]
+  for (j in seq_along(terms)) {
+    marks <- frame$columns[frame$indicators[frame$filled %in% variables[[j]]]]
+    absent <- Reduce(`|`, marks, FALSE)
+    if (!any(absent)) next
+    slopes <- stats::lm.wfit(analysis$x, x[, j], analysis$weights * !absent)
+    slopes <- replace(slopes$coefficients, is.na(slopes$coefficients), 0)
+    x[absent, j] <- analysis$x[absent, , drop = FALSE] %*% slopes
+  }
+  unrecorded <- design$unrecorded[!names(design$unrecorded) %in% frame$indicators]
+  list(x = x, terms = terms, unrecorded = as.list(unrecorded))
 }
 
 #' The user's fit made again with the design `x`, which has the data's `rows`

@@ -18,6 +18,49 @@
 #' missing, since the data cannot tell. One `delta` for all hardly moves a
 #' treatment effect, so use `by` to let the arms differ.
 #'
+#' @section The effect:
+#' Without `effect` there is a row for every coefficient. With it:
+#'
+#' | `effect` | estimates |
+#' |---|---|
+#' | `c("armdrug", "age")` | those coefficients |
+#' | `c(armdrug = 1, "armdrug:age" = 60)` | that weighted sum of them |
+#' | `~arm` | each level's mean against the reference's, by `measure` |
+#' | `~age` | the average slope |
+#' | `~1` | the mean, or the prevalence |
+#'
+#' A formula gives an *average* effect on the outcome's scale, such as a risk
+#' difference: every row's mean is predicted with the variable set to each value
+#' in every term and offset, and those are averaged with the fit's weights. The
+#' rows that lack the outcome count too. A number has levels if it has only two
+#' values one apart, or is within `factor()` in the model or in `effect`.
+#'
+#' A ratio's `estimate`, limits and `margin` are ratios, and its `std.error` is
+#' that of the logarithm. Other intervals are symmetric. All allow for the
+#' sampling of the covariates that are averaged over.
+#'
+#' @section What the data support:
+#' `exclusion` names variables that predict the outcome but have no direct
+#' effect on missingness. They need not be in the model. In each group of `by`,
+#' the [flexible test][mar_score_test] is run with those left out, and with the
+#' other variables of the model and of `auxiliary` allowed to affect
+#' missingness. Its [confidence set][confint.mar_score_test] for
+#' \eqn{\gamma}{gamma}, from end to end, gives a range of `delta`. The print,
+#' map and report say whether the conclusion holds throughout those ranges.
+#'
+#' The ranges are only as good as the restriction, which the data cannot verify.
+#' They also take the log odds of being recorded to be linear in the outcome.
+#' Each has the confidence `level`, so together they have less. A variable that
+#' predicts little gives a wide or unbounded range, with a
+#' [caution][mar_cautions]. Weights count as sampling weights, and `vcov` plays
+#' no part, so give `cluster` if there are any.
+#'
+#' It needs a linear model of a number, a logistic model of 0 and 1, or a
+#' Poisson model. In the last two, `delta` is \eqn{-\gamma}{-gamma}. In the
+#' first it is the mean of the residuals \eqn{e} under the weights
+#' \eqn{\exp(-\gamma e)}{exp(-gamma e)}, which takes them to have one
+#' distribution within a group.
+#'
 #' @section Standard errors:
 #' They add to the uncertainty of your fit that of which rows are missing. For
 #' clustered data give `cluster`, so that both parts and their covariance allow
@@ -55,7 +98,8 @@
 #' @param delta Numbers, or with `by` a data frame, as in [mar_sensitivity()].
 #'   `NULL` takes a grid that shows the tipping points.
 #' @param by `NULL`, or a one-sided formula of one variable, such as `~arm`.
-#'   Each of its groups has its own `delta`.
+#'   Each of its groups has its own `delta`. It may be `NA` where the outcome is
+#'   recorded, as a reason for leaving is.
 #' @param data `NULL`, or the data or design of the fit. Give them if they
 #'   cannot be found, or if the model was fitted to their complete rows only.
 #' @param auxiliary `NULL`, or a one-sided formula of variables that help to
@@ -72,8 +116,18 @@
 #'   it, such as `sandwich::vcovCL`. One that ignores it gets a warning. Any
 #'   other `vcov` is used as it is, so it must allow for the clusters itself.
 #' @param level A number between 0 and 1: the level of the intervals.
+#' @param effect `NULL`, names of coefficients, their named weights, or a
+#'   one-sided formula of one variable or none.
+#' @param measure `"difference"`, `"ratio"` or `"odds ratio"`: how a formula
+#'   `effect` compares two means.
+#' @param margin `NULL`, or a number on the scale of `estimate`: the value that
+#'   [conclusions are judged against][mar_sensitivity], in place of no effect.
+#' @param exclusion `NULL`, or a one-sided formula of complete variables.
 #' @param ... Must be empty.
-#' @return A [mar_sensitivity()], with a row for each `delta` and coefficient.
+#' @return A [mar_sensitivity()], with a row for each `delta` and effect. With
+#'   `exclusion`, its attribute `supported` is a data frame with a row for each
+#'   `group`: the range of `delta` from `conf.low` to `conf.high` (`NA` if every
+#'   shift is rejected), the test's `p.value` for no shift, and any `caution`.
 #' @references White, I. R., Carpenter, J. and Horton, N. J. (2018). A mean
 #'   score method for sensitivity analysis to departures from the missing at
 #'   random assumption in randomised trials. *Statistica Sinica* 28, 1985--2003.
@@ -89,6 +143,13 @@
 #' # Response, with the missing counted as non-responders
 #' fit <- glm(change <= -baseline / 2 ~ therapy, binomial, week6)
 #' mar_sensitivity(fit, delta = c(0, -Inf))
+#'
+#' # The risk difference, against a non-inferiority margin
+#' mar_sensitivity(fit, by = ~therapy, effect = ~therapy, margin = -0.1)
+#'
+#' # The shifts that the data support, if wind does not affect missingness
+#' mar_sensitivity(lm(Ozone ~ Temp + Wind, airquality), effect = "Temp",
+#'                 exclusion = ~Wind)
 #' @export
 mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
                                auxiliary = NULL, vcov = NULL, cluster = NULL,
@@ -99,14 +160,11 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
   check_number(level, "level", above = 0, below = 1)
   read <- read_fit(object, data, parent.frame(), "mar_sensitivity()")
   analysis <- fit_analysis(object, read)
-  rows <- analysis$rows
-  groups <- read_groups(by, function(by) {
-    added_frame(by, "by", original_source(read, rows))
-  })
+  groups <- fit_groups(by, read, analysis)
   grid <- read_grid(delta, "delta", levels(groups$group), infinite = TRUE)
   check_infinite_delta(grid, analysis)
   cluster <- column_argument("cluster", environment(), names(read$variables))
-  sampling <- fit_sampling(read, cluster, rows, parent.frame())
+  sampling <- fit_sampling(read, cluster, analysis$rows, parent.frame())
   imputation <- imputation_model(object, read, analysis, auxiliary, vcov)
   check_groups_recorded(groups, by, imputation, analysis)
   imputation <- c(imputation, fit_variance(imputation, object, vcov, sampling))
@@ -118,148 +176,32 @@ mar_sensitivity.lm <- function(object, delta = NULL, by = NULL, data = NULL,
     analysis, imputation, groups, sampling, effect,
     vcov_source(vcov, substitute(vcov))
   )
-  new_sensitivity(estimator, grid, level, margin)
-}
-
-#' The `coefficients` of `read_effect()`
-#' @noRd
-fit_coefficients <- function(analysis, imputation, group) {
-  terms <- names(analysis$coefficients)
-  effects <- regression_effects(
-    terms, analysis$design, group, analysis$family$link, analysis$is_share
-  )
-  effects$df <- imputation$df
-  effects$is_infinite <-
-    if (any(imputation$separated)) is_infinite_column(analysis) else FALSE
-  list2DF(lapply(effects, rep_len, length(terms)))
-}
-
-#' @param analysis A `fit_analysis()`, and `groups` a `read_groups()`.
-#' @param supplied The `vcov_source()`.
-#' @inheritParams mean_score_estimates
-#' @noRd
-fit_estimator <- function(analysis, imputation, groups, sampling, effect,
-                          supplied) {
-  family <- analysis$family
-  design <- analysis$design
-  recorded <- analysis$recorded
-  group <- groups$group
-  shifted <- group_codes(group, length(recorded)) * !recorded
-  offsets <- design$model$offsets
-  measures <-
-    link_measures(family$link, analysis$is_share, length(offsets) > 0L)
-  is_negbin <- inherits(analysis$fit, "negbin")
-  new_estimator(
-    at = mean_score_estimates(analysis, imputation, shifted, sampling, effect),
-    study = list(
-      kind = "sample", outcome = analysis$name, event = analysis$event,
-      recorded = recorded, group = group, by = groups$by,
-      excluded = analysis$excluded,
-      labels = c(analysis$labels, groups$labels, imputation$labels)
-    ),
-    effects = as.list(effect$effects),
-    shift = list(
-      values = "missing", scale = family$link, multiplies = measures$multiplies,
-      sd = if (family$link == "identity") analysis$spread,
-      bounds = if (analysis$is_share) 0:1 else range(analysis$y, na.rm = TRUE)
-    ),
-    search = c(
-      delta_range(analysis), fit_yardsticks(analysis, imputation, group)
-    ),
-    method = list(
-      code = "mean_score", auxiliary = imputation$auxiliary,
-      variance = imputation$variance, supplied = supplied,
-      contrast = if (identical(effect$effects$measure, "contrast")) effect$parts,
-      is_averaged = !is.null(effect$assignments) && ncol(analysis$x) > 1L,
-      clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
-    ),
-    model = list(
-      terms = design$model$terms, offsets = offsets, link = family$link,
-      family = if (is_negbin) "negative binomial" else family$family,
-      is_weighted = analysis$is_weighted, dropped = analysis$dropped
-    ),
-    cautions = list(
-      small_interval = is_too_small(recorded, group, sampling) ||
-        has_few_clusters(sampling$survey),
-      separated = any(imputation$separated),
-      unrecorded = averaged_levels(imputation),
-      filled_auxiliary = imputation$filled,
-      extrapolated = extrapolated_terms(
-        imputation, recorded, imputation$eta - analysis$offset
-      )
-    )
-  )
-}
-
-#' @export
-method_sentences.mean_score <- function(method, study, label) {
-  imputed <- sentence(
-    "missing values were imputed under a pattern-mixture model by the mean ",
-    "score method",
-    if (length(method$auxiliary) > 0L) {
-      paste(", using also", join_with_and(term_words(method$auxiliary, label)))
-    },
-    ", with ", if (!startsWith(method$variance, "user")) {
-      error_words(method)
-    } else if (is.null(method$supplied)) {
-      "standard errors based on a covariance matrix that was supplied"
-    } else {
-      sprintf(
-        "standard errors based on the %s estimator of the R package %s",
-        method$supplied[["name"]], method$supplied[["package"]]
-      )
-    },
-    if (method$variance == "user_cluster") {
-      paste(", for", count_of(method$clusters, "cluster"))
+  models <- list(
+    read = read, analysis = analysis, imputation = imputation,
+    cluster = if (!is.null(sampling$cluster)) {
+      in_all_rows(sampling$cluster, analysis$rows, NROW(read$outcome$column))
     }
   )
-  c(imputed, contrast_sentence(method$contrast, label), if (isTRUE(method$is_averaged)) {
-    "The model's predictions were averaged over all observations."
-  })
+  support <- supported_shifts(exclusion, models, groups, level)
+  new_sensitivity(estimator, grid, level, margin, support)
 }
 
-#' @param parts Those of a `read_effect()`, or `NULL`.
+#' The `read_groups()` of a fit, in which a row that has its outcome needs no
+#' group, as it has no reason for leaving
 #' @noRd
-contrast_sentence <- function(parts, label) {
-  if (is.null(parts)) {
-    return(NULL)
+fit_groups <- function(by, read, analysis) {
+  rows <- analysis$rows
+  groups <- read_groups(by, function(by) {
+    source <- original_source(read, rows)
+    variable <- named_side(by, "by", Inf)$variables[[1L]]
+    column <- take_rows(source_column(variable, by, source, TRUE), rows)
+    source$rows <- rows[is_known(column) | !analysis$recorded]
+    added_frame(by, "by", source)
+  })
+  if (!is.null(groups) && length(groups$rows) < length(rows)) {
+    groups$group <- groups$group[match(rows, groups$rows)]
   }
-  names <- rep("the intercept", length(parts$weights))
-  is_term <- lengths(parts$terms) > 0L
-  names[is_term] <- term_words(parts$terms[is_term], label)
-  suffix <- ifelse(nzchar(parts$suffix), paste0(" (", parts$suffix, ")"), "")
-  sentence(
-    "the contrast gave a weight of ",
-    join_with_and(paste0(rounded(parts$weights, 7L), " to ", names, suffix))
-  )
-}
-
-#' The `implied`, `recorded` and `explained` of `new_search()`
-#' @param group `NULL`, or the factor of each row's group.
-#' @noRd
-fit_yardsticks <- function(analysis, imputation, group) {
-  recorded <- analysis$recorded
-  codes <- group_codes(group, length(recorded))
-  is_movable <- rep_len(!imputation$separated, length(codes))
-  groups <- lapply(seq_len(max(nlevels(group), 1L)), function(group) {
-    rows <- which(!recorded & codes == group)
-    weights <- analysis$weights[rows]
-    list(
-      eta = unname(imputation$eta[rows]), shares = weights / sum(weights),
-      is_movable = is_movable[rows]
-    )
-  })
-  means <- function(values) recorded_means(values, analysis$weights, codes)
-  list(
-    implied = function(delta, group, assume) {
-      own <- groups[[group]]
-      shifts <- if (is.finite(delta)) delta * own$is_movable else delta
-      sum(own$shares * analysis$family$linkinv(own$eta + shifts))
-    },
-    recorded = means(analysis$y),
-    explained = vapply(groups, function(own) sum(own$shares * own$eta), 0) -
-      means(replace(imputation$eta, !recorded, NA))
-  )
+  groups
 }
 
 #' Stop if a `grid` has an infinite delta that is no failure or success
@@ -273,31 +215,6 @@ check_infinite_delta <- function(grid, analysis) {
       "the logit. Give finite values, or fit a logistic model with `glm()`."
     )
   }
-}
-
-#' Those of -Inf and Inf at which a model's mean is 0 and 1
-#' @noRd
-infinite_deltas <- function(analysis) {
-  family <- analysis$family
-  limits <- suppressWarnings(family$linkinv(c(-Inf, Inf)))
-  c(-Inf, Inf)[which(analysis$is_share & abs(limits - 0:1) < 1e-8)]
-}
-
-#' The `step` and `reach` of `new_search()`
-#' @noRd
-delta_range <- function(analysis) {
-  if (length(infinite_deltas(analysis)) == 2L) {
-    return(list(step = 1, reach = Inf))
-  }
-  family <- analysis$family
-  # A standard deviation of the outcome, on the scale of the link.
-  scale <- analysis$spread / abs(family$mu.eta(mean(analysis$eta)))
-  if (family$link == "log") {
-    scale <- min(scale, 1)
-  }
-  # A risk cannot shift by more than 1.
-  is_risk <- analysis$is_binary && family$link == "identity"
-  list(step = scale, reach = if (is_risk) 1 else 10 * scale)
 }
 
 #' The sampling fields for some `rows` of a `read_fit()`, or `NULL` for none

@@ -3,8 +3,8 @@
 
 #' The groups of the argument `by`
 #' @param frame_of A function that gives the `added_frame()` of a formula.
-#' @return A list of the factor `group`, its name as `by`, and its `labels`; or
-#'   `NULL` without `by`.
+#' @return A list of the factor `group` in the frame's `rows`, its name as `by`,
+#'   and its `labels`; or `NULL` without `by`.
 #' @noRd
 read_groups <- function(by, frame_of) {
   # A bare column name cannot be evaluated here, and is refused as no formula.
@@ -22,7 +22,7 @@ read_groups <- function(by, frame_of) {
   frame <- frame_of(by)
   list(
     group = as_groups(frame$columns), by = names(frame$columns),
-    labels = frame$labels
+    labels = frame$labels, rows = frame$rows
   )
 }
 

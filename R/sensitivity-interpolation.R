@@ -74,9 +74,14 @@ newton_series <- function(offsets, values) {
   errors <- pmax(sizes, c(Inf, Inf, sizes[-1L] / 10)[seq_along(sizes)])
   errors[is.na(errors)] <- Inf
   used <- seq_len(max(which(errors == min(errors))))
-  sums <- rowSums(terms[, used, drop = FALSE])
+  # The start is cut off by its own terms, which may grow while those shrink.
+  moves <- terms[-own, , drop = FALSE]
+  steps <- colSums(moves^2)[-1L]
   list(
-    values = structure(matrix(sums[own], ncol = 2L), start = sums[-own]),
+    values = structure(
+      matrix(rowSums(terms[own, used, drop = FALSE]), ncol = 2L),
+      start = rowSums(moves[, c(1L, 1L + seq_len(sum(which.min(steps)))), drop = FALSE])
+    ),
     error = min(errors),
     is_between = min(offsets[used]) <= 0 && max(offsets[used]) >= 0
   )

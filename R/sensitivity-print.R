@@ -144,10 +144,8 @@ missing_count_sentence <- function(found) {
     return(NULL)
   }
   study <- found$study
-  counts <- reported_share(missing$missing, missing$n)
-  counts[[1L]] <- paste0(counts[[1L]], " ", study_kinds[study$kind, "row"], "s")
   places <- in_group_words(study$groups, study)
-  sentence("missing: ", join_with_and(paste0(counts, places)))
+  sentence("missing: ", missing_words(missing, places, study))
 }
 
 assumption_key_sentence <- function(found) {

@@ -119,6 +119,21 @@ shifted_words <- function(found, count = NA) {
   if (isTRUE(count > 1L)) paste(with_commas(count), words) else words
 }
 
+#' How many outcomes are missing, as in "3 of 20 patients in a and 1 of 9 in b"
+#' @param missing That of the findings, and `places` the words for each group.
+#' @noRd
+missing_words <- function(missing, places, study) {
+  noun <- paste0(" ", study_kinds[study$kind, "row"], "s")
+  if (sum(missing$n) < missing$total) {
+    each <- join_with_and(paste0(with_commas(missing$missing), places))
+    whole <- reported_share(sum(missing$missing), missing$total)
+    return(paste0(whole, noun, " (", each, ")"))
+  }
+  shares <- reported_share(missing$missing, missing$n)
+  shares[[1L]] <- paste0(shares[[1L]], noun)
+  join_with_and(paste0(shares, places))
+}
+
 group_noun <- function(study) {
   study_kinds[study$kind, "group"]
 }

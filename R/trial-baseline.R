@@ -70,29 +70,17 @@ fill_baseline <- function(trial, names) {
     column <- plain_variable(trial$variables[[name]], name)
     absent <- is.na(column)
     if (!is.null(dim(column)) || !any(absent) || all(absent)) next
-    if (!is_categorical(column)) {
+    if (is_categorical(column)) {
+      column <- addNA(factor(column, ordered = FALSE))
+      levels(column)[[nlevels(column)]] <- "(missing)"
+    } else {
+      column[absent] <- mean(column[!absent])
       trial$variables[[indicator_name(name)]] <- absent
     }
-    trial$variables[[name]] <- filled_column(column)
+    trial$variables[[name]] <- column
     trial$filled <- c(trial$filled, stats::setNames(sum(absent), name))
   }
   trial
-}
-
-#' A plain column with its mean, or a level of its own, where it is missing
-#' @noRd
-filled_column <- function(column) {
-  absent <- has_missing(column)
-  if (is.matrix(column)) {
-    means <- colMeans(column[!absent, , drop = FALSE])
-    column[absent, ] <- rep(means, each = sum(absent))
-  } else if (is_categorical(column)) {
-    column <- addNA(factor(column, ordered = FALSE))
-    levels(column)[[nlevels(column)]] <- "(missing)"
-  } else {
-    column[absent] <- mean(column[!absent])
-  }
-  column
 }
 
 indicator_name <- function(name) {

@@ -26,3 +26,26 @@ test_that("the span of some variables leaves out those that add nothing", {
     fitted(lm(trial$base ~ span)), fitted(lm(base ~ age + site, trial))
   )
 })
+
+test_that("a basis that keeps a factor's zeros gives the same analysis", {
+  rows <- simulate_rows(3000)
+  rows$ward <- withr::with_seed(1, factor(sample(60, 3000, TRUE)))
+  rows$year <- 2000 + rows$x / 1000
+  basis_of <- function(formula) {
+    working_basis(model.matrix(formula, rows), rows$years, mar_control())
+  }
+  sparse <- basis_of(~ arm + x + ward)
+  expect_lt(mean(sparse$vectors != 0), 0.1)
+  expect_near(sparse$vectors, model.matrix(~ arm + x + ward, rows) %*% sparse$to_design)
+  expect_gt(mean(basis_of(~ ward * year)$vectors != 0), 0.4)
+  fit <- glm(event ~ arm + x + ward, quasibinomial, rows, weights = years)
+  expect_equal(
+    estimates_and_errors(mar_sensitivity(fit, -1)),
+    reference_mean_score(fit, rows, -1, weights = rows$years), tolerance = 1e-6
+  )
+  line <- mar_sensitivity(fit, -10:10 / 5, effect = "armdrug")
+  expect_near(
+    estimates_and_errors(line[line$delta == 1.4, ]),
+    reference_mean_score(fit, rows, 1.4, weights = rows$years)[2, ], 1e-5
+  )
+})

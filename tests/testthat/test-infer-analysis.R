@@ -188,7 +188,8 @@ test_that("every finding can be recomputed, and every number has a finding", {
     codes <- if (is.null(case$group)) 1 + 0 * case$missing else case$group
     expect_equal(found$missing, list(
       n = c(table(codes)), missing = c(rowsum(+case$missing, codes)),
-      shifted = sum(case$shifted), unshifted = sum(case$missing & !case$shifted)
+      shifted = sum(case$shifted), unshifted = sum(case$missing & !case$shifted),
+      total = length(codes)
     ), ignore_attr = TRUE)
     for (answer in found$answers) {
       expect_answer(answer, case, tidy(result))

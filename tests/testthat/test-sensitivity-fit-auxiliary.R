@@ -38,20 +38,21 @@ test_that("bad auxiliaries are refused", {
   }
   refuses("argument", auxiliary = ~1)
   refuses("argument", auxiliary = ~early, vcov = vcov(fit))
-  refuses("incomplete", auxiliary = ~count)
+  refuses("incomplete", auxiliary = ~ I(NA * age))
   refuses("outcome_as_covariate", auxiliary = ~ log(y + 9))
 })
 
-test_that("an incomplete auxiliary gets a mean and an indicator, or a level", {
+test_that("an incomplete auxiliary gets its prediction and an indicator", {
   study$early[1:30] <- NA
   study$site[20:50] <- NA
+  fill <- function(x) ifelse(is.na(x), predict(lm(x ~ arm, study), study), x)
   filled <- transform(
-    study, absent = is.na(early), site = addNA(site),
-    early = replace(early, 1:30, mean(early, na.rm = TRUE))
+    study, early = fill(early), square = fill(early^2), no_early = is.na(early),
+    north = fill(site == "north"), west = fill(site == "west"),
+    no_site = is.na(site)
   )
-  levels(filled$site)[4] <- "unknown"
   fit <- lm(y ~ arm, study)
-  larger <- lm(y ~ arm * early + site + absent, filled)
+  larger <- lm(y ~ arm * early + north + west + no_early + no_site, filled)
   auxiliary <- ~ arm * early + site
   expect_moved(
     fit, reference_mean_score(fit, filled, 1, larger), auxiliary = auxiliary
@@ -59,29 +60,28 @@ test_that("an incomplete auxiliary gets a mean and an indicator, or a level", {
   found <- mar_sensitivity(fit, 0, auxiliary = auxiliary)
   expect_says(found$caution, "auxiliary values were filled in (early and site)")
   expect_says(mar_report(found), "with an indicator for each")
-  larger <- lm(y ~ arm + early + I(early^2) + absent, filled)
+  larger <- lm(y ~ arm + early + square + no_early, filled)
   expect_moved(
     fit, reference_mean_score(fit, filled, 1, larger),
     auxiliary = ~ poly(early, 2)
   )
-  read <- read_fit(fit, NULL, environment(), "")
-  model <- imputation_model(fit, read, fit_analysis(fit, read), ~early, NULL)
-  expect_equal(
-    model$columns, list(early = filled$early, early_missing = filled$absent)
-  )
-  expect_identical(
-    model$terms, c("(Intercept)", "arm", "early", "early_missing")
-  )
+})
+
+test_that("filling in keeps the effect that passes through an auxiliary", {
+  rows <- withr::with_seed(1, {
+    rows <- data.frame(arm = rep(0:1, 1e4), early = rnorm(2e4) + 0:1)
+    rows$y <- rows$early + rnorm(2e4)
+    rows[runif(2e4) < 0.3, c("early", "y")] <- NA
+    rows
+  })
+  found <- mar_sensitivity(lm(y ~ arm, rows), 0, auxiliary = ~early)
+  expect_near(found$estimate, coef(lm(y ~ arm, rows)))
 })
 
 test_that("an auxiliary's level with no outcome is the average of the others", {
   study$y[study$site == "east"] <- NA
-  study$early[which(is.na(study$y))[1:9]] <- NA
   fit <- lm(y ~ arm, study)
-  coded <- transform(
-    study, west = ifelse(site == "east", NA, site == "west"),
-    early = replace(early, is.na(early), mean(early, na.rm = TRUE))
-  )
+  coded <- transform(study, west = ifelse(site == "east", NA, site == "west"))
   coded$west[is.na(coded$west)] <- mean(coded$west[!is.na(coded$y)])
   larger <- lm(y ~ arm + early + west, coded)
   expect_moved(
@@ -90,7 +90,7 @@ test_that("an auxiliary's level with no outcome is the average of the others", {
   )
   expect_says(
     mar_sensitivity(fit, 0, auxiliary = ~ early + site)$caution,
-    "(site east and early (missing))"
+    "(site east)"
   )
 })
 

@@ -107,6 +107,25 @@ test_that("a survey fit has the design's variance", {
   expect_match(found$caution, "clusters")
 })
 
+test_that("a reason that only those who left have can be `by`", {
+  study$why <- ifelse(is.na(study$y), c("ill", "moved")[1 + (study$k > 2)], NA)
+  study$why[which(!is.na(study$y))[1:5]] <- ""
+  fit <- lm(y ~ arm + age, study)
+  found <- mar_sensitivity(fit, data.frame(ill = 1, moved = 0), ~why)
+  expect_equal(
+    estimates_and_errors(found),
+    reference_mean_score(fit, study, study$why %in% "ill")
+  )
+  expect_identical(unique(found$caution), "")
+  counts <- table(study$why)
+  expect_says(printed(found), sprintf(
+    "92 of 300 observations (%d in ill and %d in moved)", counts[["ill"]],
+    counts[["moved"]]
+  ))
+  expect_says(mar_report(found), "92 of 300 observations (")
+  expect_near(attr(found, "tipping")$recorded[[1]], mean(study$y, na.rm = TRUE))
+})
+
 test_that("a result is small, and keeps nothing of the data", {
   result <- mar_sensitivity(lm(y ~ arm, simulate_outcomes(5000)), 1, ~arm)
   expect_lt(length(serialize(result, NULL)), 1e4)

@@ -29,9 +29,13 @@ test_that("a linear model's range tilts its residuals by the test's set", {
       expect_equal(row$p.value, test$p.value)
     }
   }
-  # With normal residuals of variance 1, the true shift is -gamma.
-  expect_true(all(found$conf.low < c(0, -0.5) & c(0, -0.5) < found$conf.high))
-  expect_lt(found$conf.high[[2]], 0)
+})
+
+test_that("a large study's range closes in on the true shift", {
+  # With normal residuals of variance 1, that is -gamma.
+  fit <- lm(y ~ arm + x + z, simulate_exclusion(1e5, gamma = 0.5))
+  found <- supported(fit, by = ~arm, exclusion = ~z)
+  expect_near(ends(found), c(0, -0.5, 0, -0.5), 0.06)
 })
 
 test_that("for a logistic or Poisson model, delta is minus gamma", {
