@@ -94,8 +94,8 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
   last <- utils::tail(which(is_finite), 1L)
   words[last] <- paste(words[last], unit)
   if (!all(is_finite) && !is_binary) {
-    side <- if (is_finite[[1L]]) "upwards" else "downwards"
-    return(paste("from", words[is_finite], side, "without limit"))
+    is_least <- is_finite[[1L]] == (!is.null(multiplies) || ends[is_finite] >= 0)
+    return(paste(if (is_least) "at least" else "at most", words[is_finite]))
   }
   words[!is_finite] <- limit_words(ends[!is_finite])
   paste("from", words[[1L]], "to", words[[2L]])

@@ -92,14 +92,17 @@ shade_support <- function(panel, axes, found) {
     )
   }
   cautions <- names(found$support$cautions)
-  doubt <- if (any(cautions %in% c("wide_range", "untested"))) {
-    " (weak test)"
-  } else if (length(cautions) > 0L) {
-    " (caution)"
-  }
+  notes <- c(
+    paste("excluding", toString(found$support$exclusion, width = 24L)),
+    if (any(cautions %in% c("wide_range", "untested"))) {
+      "weak test"
+    } else if (length(cautions) > 0L) {
+      "caution"
+    }
+  )
   data.frame(
-    label = paste0("supported by the data", doubt), col = colour, lty = NA,
-    lwd = 2, pch = 0L
+    label = paste0("supported by the data (", paste(notes, collapse = "; "), ")"),
+    col = colour, lty = NA, lwd = 2, pch = 0L
   )
 }
 

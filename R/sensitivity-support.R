@@ -159,35 +159,50 @@ group_support <- function(own, arguments, models, level) {
   model$family <- test$family
   fit <- fit_rows(model, designs, model$alternative)
   set <- confidence_set(fit, level)
-  seen <- own[analysis$recorded[own]]
-  means <- analysis$family$linkinv(models$imputation$eta[seen])
-  residuals <- analysis$y[seen] - means
-  weights <- analysis$weights[seen]
-  # A set in pieces counts from end to end.
-  gamma <- if (nrow(set) > 0L) rev(range(set)) else rep(NA_real_, 2L)
-  delta <- -gamma
-  if (analysis$family$link == "identity") {
-    delta[is.finite(gamma)] <-
-      vapply(gamma[is.finite(gamma)], tilted_mean, 0, residuals, weights)
-  }
   raised <- diagnose_fit(fit, test$fields$statistic)$cautions[1L, ]
+  # Far from 0 even a strong test loses its power, and may leave a stray piece.
+  estimate <- attr(set, "estimate")
+  is_kept <- raised[["weak"]] | is.na(estimate) | holds_gamma(set, estimate)
+  gamma <- if (any(is_kept)) rev(range(set[is_kept, ])) else rep(NA_real_, 2L)
+  mapped <- mapped_gammas(gamma, own[analysis$recorded[own]], models)
   doubts <- c(
     "a strong dependence" = "strong" %in% attr(set, "cautions"),
+    "some extreme shifts were not rejected either" = !all(is_kept),
     "few outcomes or clusters" =
       raised[["small"]] || has_few_clusters(model$sampling$survey),
     "too few rows for every curve" = raised[["reduced"]],
     "a pattern that the test could not follow" = raised[["pattern"]],
-    "overdispersed counts" = analysis$family$link == "log" &&
-      stats::weighted.mean(residuals^2 / means, weights) > 1.5
+    "overdispersed counts" = mapped$is_overdispersed
   )
   list(
-    low = delta[[1L]], high = delta[[2L]], p = test$fields$p.value,
+    low = mapped$delta[[1L]], high = mapped$delta[[2L]], p = test$fields$p.value,
     cautions = raised_cautions(list(
       wide_range = raised[["weak"]] || any(is.infinite(gamma)),
       narrow_range = names(which(doubts & !all(is.infinite(gamma)))),
       restriction = raised[["disagreement"]] || nrow(set) == 0L
     ))
   )
+}
+
+#' The `delta` that some values of `gamma` give
+#' @param rows The positions of a group's recorded rows.
+#' @return A list of those, and whether the outcome `is_overdispersed`.
+#' @noRd
+mapped_gammas <- function(gamma, rows, models) {
+  analysis <- models$analysis
+  link <- analysis$family$link
+  means <- analysis$family$linkinv(models$imputation$eta[rows])
+  residuals <- analysis$y[rows] - means
+  weights <- analysis$weights[rows]
+  # The tilt moves a mean by gamma times the variance, whatever the model says.
+  excess <- if (link == "log") stats::weighted.mean(residuals^2 / means, weights)
+  is_overdispersed <- isTRUE(excess > 1.5)
+  delta <- -gamma * if (is_overdispersed) excess else 1
+  if (link == "identity") {
+    delta[is.finite(gamma)] <-
+      vapply(gamma[is.finite(gamma)], tilted_mean, 0, residuals, weights)
+  }
+  list(delta = delta, is_overdispersed = is_overdispersed)
 }
 
 #' The mean of some `values` whose `weights` are multiplied by exp(-gamma value)
@@ -226,13 +241,19 @@ without_failures <- function(found, names, recorded, codes) {
   }, found, is_idle)
 }
 
-#' One set of cautions from those of each group, whose details name the groups
-#' unless they have their own
+#' One set of cautions from those of each group
+#'
+#' One without details of its own names its groups, unless it is on them all.
 #' @noRd
 joined_cautions <- function(sets, names) {
   cautions <- unlist(sets)
-  groups <- if (length(sets) > 1L) rep(valid_text(names), lengths(sets)) else ""
-  details <- ifelse(nzchar(cautions), cautions, groups)
-  codes <- factor(names(cautions), unique(names(cautions)))
-  vapply(split(as.character(details), codes), function(own) toString(unique(own)), "")
+  groups <- rep(valid_text(names), lengths(sets))
+  vapply(stats::setNames(nm = unique(names(cautions))), function(code) {
+    is_own <- names(cautions) == code
+    details <- setdiff(cautions[is_own], "")
+    if (length(details) == 0L && sum(is_own) < length(sets)) {
+      details <- groups[is_own]
+    }
+    toString(details)
+  }, "")
 }

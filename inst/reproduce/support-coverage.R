@@ -3,20 +3,20 @@
 #
 #   Rscript inst/reproduce/support-coverage.R [replicates]
 #
-# Run it from the package's top directory: it takes about ten minutes, and
+# Run it from the package's top directory: it takes about half an hour, and
 # writes inst/reproduce/results/support-coverage.csv. Giving `replicates` makes
 # it a trial, which prints its rates and stores nothing.
 #
-# The log odds of being recorded follow a mechanism of populations.R, and rise by
-# gamma for a standard deviation of the outcome. With `by`, that is so in the
+# The log odds of being recorded follow a mechanism of populations.R, and rise
+# by gamma for a standard deviation of the outcome. With `by`, that is so in the
 # second group only. No model of the outcome is right. The true delta is that
 # which gives the missing outcomes of the whole data set their true mean.
 
 library(marscore)
 source("inst/reproduce/populations.R")
 
-# Each has a `group` of two levels among its `x`, or none, and the pupils of
-# `maths` have their school as a `cluster`.
+# Each has a `group` of two levels among its `x`, or none. Pupils have their
+# school or class as a `cluster`.
 with_group <- function(population, group, values = population$data[[group]]) {
   population$data[[group]] <- factor(values)
   population$x <- union(population$x, group)
@@ -30,9 +30,10 @@ as_binary <- function(population) {
 studies <- with(populations, list(
   actg = with_group(actg, "treat", speff2trial::ACTG175$treat),
   maths = c(with_group(maths, "Sex"), list(cluster = nlme::MathAchieve$School)),
-  flchain = with_group(flchain, "sex"), schools = with_group(schools, "COMB"),
-  boston = boston, pima = pima, rotterdam = rotterdam, biopsy = biopsy,
-  quakes = quakes
+  schools =
+    c(with_group(schools, "COMB"), list(cluster = MASS::nlschools$class)),
+  flchain = with_group(flchain, "sex"), boston = boston, pima = pima,
+  rotterdam = rotterdam, biopsy = biopsy, quakes = quakes
 ))
 
 # Each row's chance of being recorded, with 30% missing in all
@@ -42,7 +43,8 @@ recorded_chance <- function(study, mechanism, gamma, group) {
   is_shifted <- as.integer(group) == nlevels(group)
   eta <- do.call(mechanisms[[mechanism]], x) +
     gamma * standard(data[[study$y]]) * is_shifted
-  plogis(eta + uniroot(function(a) mean(plogis(a + eta)) - 0.7, c(-30, 30))$root)
+  excess <- function(intercept) mean(plogis(intercept + eta)) - 0.7
+  plogis(eta + uniroot(excess, c(-30, 30))$root)
 }
 
 true_deltas <- function(formula, data, family, chance, group) {
@@ -59,27 +61,30 @@ true_deltas <- function(formula, data, family, chance, group) {
 }
 
 # About `n` rows. A survey draws them with chances that vary threefold with the
-# left-out variable. Whole clusters are drawn as 100 schools, whose pupils tend
-# to be missing together.
+# left-out variable. Pupils come from 100 clusters, in which they tend to be
+# missing together.
 draw_study <- function(study, chance, n, design) {
   data <- study$data
-  inclusion <- 1 + 2 * rank(data[[study$z[[1]]]]) / nrow(data)
-  is_survey <- grepl("survey", design)
+  inclusion <- rep(1, nrow(data))
+  if (grepl("survey", design)) {
+    inclusion <- 0.5 + rank(data[[study$z[[1]]]]) / nrow(data)
+  }
   if (grepl("cluster", design)) {
-    members <- sample(split(seq_len(nrow(data)), study$cluster), 100, TRUE)
-    share <- n / 100 / mean(lengths(members)) * if (is_survey) inclusion / 2 else 1
-    members <- lapply(members, function(rows) {
-      rows[runif(length(rows)) < rep_len(share, nrow(data))[rows]]
+    members <- split(seq_len(nrow(data)), study$cluster)
+    inclusion <- pmin(inclusion * n / 100 / mean(lengths(members)), 1)
+    members <- lapply(sample(members, 100, TRUE), function(rows) {
+      rows[runif(length(rows)) < inclusion[rows]]
     })
     rows <- unlist(members)
     cluster <- rep(seq_along(members), lengths(members))
   } else {
-    rows <- sample.int(nrow(data), n, TRUE, if (is_survey) inclusion)
+    rows <- sample.int(nrow(data), n, TRUE, inclusion)
     cluster <- seq_len(n)
   }
   drawn <- list2DF(lapply(data, `[`, rows))
-  luck <- sqrt(0.1) * rnorm(max(cluster))[cluster] + sqrt(0.9) * rnorm(length(rows))
-  drawn[[study$y]][pnorm(luck) > chance[rows]] <- NA
+  shared <- rnorm(max(cluster))[cluster]
+  luck <- pnorm(sqrt(0.1) * shared + sqrt(0.9) * rnorm(length(rows)))
+  drawn[[study$y]][luck > chance[rows]] <- NA
   cbind(drawn, cluster, weight = 1 / inclusion[rows])
 }
 
@@ -99,7 +104,8 @@ supported <- function(formula, drawn, family, design, by, exclusion) {
 
 # The rates are over all the groups' ranges. An empty range is a miss, and an
 # error stops the study, so that no replicate is left out.
-cover <- function(data, model, by, design, in_fit, mechanism, gamma, replicates) {
+cover <- function(data, model, by, design, in_fit, mechanism, gamma,
+                  replicates) {
   study <- studies[[data]]
   if (model == "logistic" && data != "biopsy") study <- as_binary(study)
   family <- switch(model,
@@ -116,15 +122,18 @@ cover <- function(data, model, by, design, in_fit, mechanism, gamma, replicates)
     ))
   }))
   covers <- (found$conf.low <= truth & truth <= found$conf.high) %in% TRUE
+  is_warned <- grepl("narrow|against", found$caution)
   unit <- if (model == "linear") sd(study$data[[study$y]]) else 1
   width <- (found$conf.high - found$conf.low) / unit
   data.frame(
     data, model, by, design, in_fit, mechanism, gamma, replicates,
+    true_delta = round(truth[[length(truth)]] / unit, 3),
     coverage = round(mean(covers), 4),
     median_width = round(median(width, na.rm = TRUE), 2),
     unbounded = round(mean(is.infinite(width)), 3),
+    in_pieces = round(mean(grepl("extreme", found$caution)), 3),
     weak = round(mean(grepl("weak", found$caution)), 3),
-    missed_unwarned = round(mean(!covers & !grepl("narrow|against", found$caution)), 4)
+    missed_unwarned = round(mean(!covers & !is_warned), 4)
   )
 }
 
@@ -144,6 +153,8 @@ designs <- read.table(header = TRUE, text = "
   schools   logistic FALSE simple         TRUE   ushape
   biopsy    logistic FALSE simple         TRUE   linear
   quakes    poisson  FALSE simple         TRUE   rank
+  schools   linear   TRUE  cluster        TRUE   rank
+  schools   logistic FALSE cluster+survey TRUE   linear
   maths     linear   FALSE cluster        TRUE   linear
   maths     logistic TRUE  cluster        TRUE   rank
   maths     linear   TRUE  cluster+survey TRUE   rank

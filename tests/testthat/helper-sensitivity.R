@@ -96,7 +96,7 @@ simulate_exclusion <- function(n = 1500, gamma = 0, strength = 1, outcome = "y",
       k = stats::runif(n, 1, 3)
     )
     eta <- effect * (rows$arm == "drug") + rows$x / 2 + strength * rows$z
-    rows$y <- eta + stats::rnorm(n)
+    rows$y <- rows$whole <- eta + stats::rnorm(n)
     rows$event <- stats::rbinom(n, 1, stats::plogis(eta))
     rows$count <- stats::rpois(n, rows$k * exp(eta / 3))
     odds <- 1 + rows$x / 2 + gamma * rows[[outcome]] * (rows$arm == "drug")

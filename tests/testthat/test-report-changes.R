@@ -15,7 +15,8 @@ test_that("a report says how the conclusion fares over the supported shifts", {
   says(-1, 1, "between 2.5 and 3.5, and was significant throughout")
   says(-3, 3, "between 1.5 and 4.5, and the conclusion did not hold throughout")
   says(c(6, -1), c(8, 0), "was nowhere significant")
-  says(c(-Inf, -1), c(Inf, Inf), "any shift in arm a", "upwards without limit")
+  says(c(-Inf, -1), c(Inf, Inf), "any shift in arm a", "at most 1.0 (0.50 SD) lower")
+  says(c(-Inf, 2), c(-1, Inf), "at least 1.0 (0.50 SD) lower", "at least 2.0")
   says(c(NA, -1), c(NA, 1), "no shift that was tried in arm a")
 })
 

@@ -15,7 +15,7 @@ test_that("the supported shifts are a box, with arrows on its open sides", {
 
 test_that("the legend says that a test is weak", {
   legend <- texts(drawn(supported_toy(-9, 9, cautions = c(wide_range = ""))))
-  expect_true("supported by the data (weak test)  " %in% legend)
+  expect_true("supported by the data (excluding z; weak test)  " %in% legend)
   expect_no_match(texts(drawn(supported_toy(NA, NA))), "supported")
 })
 

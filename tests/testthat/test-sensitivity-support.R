@@ -32,10 +32,12 @@ test_that("a linear model's range tilts its residuals by the test's set", {
 })
 
 test_that("a large study's range closes in on the true shift", {
-  # With normal residuals of variance 1, that is -gamma.
-  fit <- lm(y ~ arm + x + z, simulate_exclusion(1e5, gamma = 0.5))
+  rows <- simulate_exclusion(1e5, gamma = 0.5)
+  fit <- lm(y ~ arm + x + z, rows)
+  lost <- rows[is.na(rows$y), ]
+  truth <- tapply(lost$whole - predict(fit, lost), lost$arm, mean)
   found <- supported(fit, by = ~arm, exclusion = ~z)
-  expect_near(ends(found), c(0, -0.5, 0, -0.5), 0.06)
+  expect_near(ends(found), rep(truth, 2), 0.06)
 })
 
 test_that("for a logistic or Poisson model, delta is minus gamma", {
@@ -98,13 +100,16 @@ test_that("a group without a test rules nothing out, and says so", {
   expect_no_match(mar_report(found), "any shift|no test")
 })
 
-test_that("counts that are not Poisson have a caution", {
+test_that("counts that are not Poisson shift further, with a caution", {
   rows <- simulate_exclusion()
-  doubts <- function(formula) {
-    supported(glm(formula, poisson, rows), exclusion = ~z)$caution
-  }
-  expect_match(doubts(3 * count ~ x + z + log(k)), "overdispersed")
-  expect_no_match(doubts(count ~ x + z + arm + log(k)), "overdispersed")
+  found <- lapply(c(1, 3), function(times) {
+    fit <- glm(times * count ~ x + z + arm + log(k), poisson, rows)
+    supported(fit, exclusion = ~z)
+  })
+  expect_no_match(found[[1]]$caution, "overdispersed")
+  expect_match(found[[2]]$caution, "overdispersed")
+  # A multiple of a count has the same shift, and a third of its gamma.
+  expect_equal(ends(found[[2]]), ends(found[[1]]), tolerance = 0.1)
 })
 
 test_that("a model in which gamma gives no delta is refused by name", {
