@@ -65,9 +65,9 @@ margin_legend <- function(keys, line = 0, folds = nrow(keys) > 4L) {
       graphics::grconvertX(0.5, "npc"), graphics::grconvertY(top, "lines"),
       paste0(keys$label, "  "),
       col = keys$col, lty = keys$lty, lwd = keys$lwd, pch = keys$pch,
-      pt.cex = ifelse(keys$pch %in% c(0L, 15L, 18L), 2.2, 1) * cex, cex = cex, horiz = TRUE,
-      text.width = NA, seg.len = 1.5, xjust = 0.5, yjust = 0.5, bty = "n",
-      xpd = NA, plot = plot
+      pt.cex = ifelse(keys$pch %in% c(0L, 15L, 18L), 2.2, 1) * cex, cex = cex,
+      horiz = TRUE, text.width = NA, seg.len = 1.5, xjust = 0.5, yjust = 0.5,
+      bty = "n", xpd = NA, plot = plot
     )
   }
   room <- abs(diff(graphics::par("usr")[1:2]) / draw(0.85, FALSE)$rect$w)

@@ -89,9 +89,10 @@
 #'     it. Its rows are predicted as the average of the other levels, each
 #'     counted by the weight of its recorded rows. A site within a country takes
 #'     the average of that country's sites.}
-#'   \item{Auxiliary values were filled in}{They got their linear prediction from
-#'     the terms of your model, and an indicator. The standard errors take those
-#'     predictions as known, so they are a little too small if many are filled.}
+#'   \item{Auxiliary values were filled in}{They got an indicator, and their
+#'     linear prediction from the terms of your model. The standard errors take
+#'     those predictions as known, so they are a little too small if many are
+#'     filled.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -107,9 +108,10 @@
 #'   \item{Weak test}{The group's test has the caution `weak`, or its range is
 #'     unbounded. The range is valid, but says little.}
 #'   \item{The range may be too narrow}{The test has the caution `strong`,
-#'     `small`, `reduced` or `pattern`. Or the counts of a Poisson model vary by
-#'     over half as much again as it says, so that a given \eqn{\gamma}{gamma}
-#'     shifts them further.}
+#'     `small`, `reduced` or `pattern`. Or a test that is not weak also failed
+#'     to reject some far shifts, at which few rows carry all the weight, and
+#'     those are left out. Or a Poisson model's counts have over 1.5 times its
+#'     variance, and the range, though scaled by that factor, is rough.}
 #'   \item{No test was possible}{A warning gave the reason. The group's range is
 #'     unbounded.}
 #'   \item{The data speak against the restriction}{The test has the caution

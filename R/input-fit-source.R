@@ -42,12 +42,10 @@ agreed_read <- function(read, selection, given, env) {
   if (inherits(read$fit, "svyglm") && length(rows) < n &&
         NROW(read$fit[["data"]]) < n) {
     # svyglm() takes its subset first, unless the design keeps the other rows.
-    has_rows <- vapply(read$variables, NROW, 0) == n
-    variables <- read$variables
-    variables[has_rows] <- lapply(variables[has_rows], take_rows, rows)
-    columns <- fit_columns(read, variables, env, rows)
+    columns <- fit_columns(read, variables_on(read, rows), env, rows)
     read$columns <- lapply(columns, in_all_rows, rows, n)
     read$outcome$column <- read$columns[[1L]]
+    read$evaluated <- rows
   }
   read$rows <- rows
   read$notes <- selection$notes
@@ -69,6 +67,15 @@ agreed_read <- function(read, selection, given, env) {
   check_rows(read, picked, selection$undecided, given)
   check_values(read)
   read
+}
+
+#' The `variables` of a `read_fit()` in some `rows`, or in all if that is `NULL`
+#' @noRd
+variables_on <- function(read, rows) {
+  variables <- read$variables
+  has_rows <- !is.null(rows) &
+    vapply(variables, NROW, 0) == NROW(read$outcome$column)
+  replace(variables, has_rows, lapply(variables[has_rows], take_rows, rows))
 }
 
 #' The columns of a fit's model frame, from some `variables`

@@ -63,6 +63,7 @@ check_fit <- function(fit) {
 #'   * the `read_outcome()` as `outcome`;
 #'   * the `rows` within the fit's `subset`, and those that it `fitted`, in the
 #'     order of its residuals, less any outside a design's domain;
+#'   * the rows on which its terms were `evaluated`, if not all;
 #'   * the names of the columns that a row `needs`, besides the outcome;
 #'   * any `notes` on its `subset`.
 #' @noRd

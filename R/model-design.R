@@ -169,7 +169,8 @@ design_columns <- function(x, which = TRUE) {
   if (is.list(x)) {
     return(x[rep_len(which, length(x))])
   }
-  positions <- stats::setNames(seq_len(ncol(x)), colnames(x))[which]
+  positions <- stats::setNames(seq_len(ncol(x)), colnames(x))
+  positions <- positions[rep_len(which, ncol(x))]
   lapply(positions, function(j) as.double(x[, j]))
 }
 

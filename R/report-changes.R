@@ -93,8 +93,8 @@ held_sentence <- function(regions, found, style) {
 scenario_sentence <- function(scenario, found, style) {
   with_p <- is_judged_effect(style$effect, found)
   sentence(
-    if (isTRUE(scenario$is_worst)) "in the worst case, ", style$subject, " was ",
-    row_words(scenario$row, style, with_p = with_p),
+    if (isTRUE(scenario$is_worst)) "in the worst case, ", style$subject,
+    " was ", row_words(scenario$row, style, with_p = with_p),
     " if ", conditions_words(scenario$shifts, found, style)
   )
 }

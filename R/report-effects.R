@@ -74,9 +74,9 @@ followed_findings <- function(answer, is_judged) {
     is_judged && !identical(answer$estimate$conclusion, "inconclusive")
   is_known <- is_followed && !is.null(answer$estimate)
   held <- if (is_known) answer$held
+  worst <- if (is_known) answer$cases[[1L]]
   scenarios <- list(
-    answer$chosen,
-    if (is_known && !is.null(answer$cases)) c(answer$cases[[1L]], is_worst = TRUE),
+    answer$chosen, if (!is.null(worst)) c(worst, is_worst = TRUE),
     if (length(held) > 0L) answer$lost
   )
   scenarios <- scenarios[lengths(scenarios) > 0L]

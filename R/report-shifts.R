@@ -56,7 +56,8 @@ joint_words <- function(joint, found, style) {
     "with opposite shifts of", if (is.null(multiplies)) {
       size_words(sizes[[1L]], found, style, round)
     } else {
-      paste("the", multiplies, "by a factor of", reported_ratios(exp(sizes[[1L]])))
+      ratio <- reported_ratios(exp(sizes[[1L]]))
+      paste("the", multiplies, "by a factor of", ratio)
     },
     paste0("in the two ", group_noun(found$study), "s")
   )
@@ -94,7 +95,8 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
   last <- utils::tail(which(is_finite), 1L)
   words[last] <- paste(words[last], unit)
   if (!all(is_finite) && !is_binary) {
-    is_least <- is_finite[[1L]] == (!is.null(multiplies) || ends[is_finite] >= 0)
+    counts_upward <- !is.null(multiplies) || ends[is_finite] >= 0
+    is_least <- is_finite[[1L]] == counts_upward
     return(paste(if (is_least) "at least" else "at most", words[is_finite]))
   }
   words[!is_finite] <- limit_words(ends[!is_finite])
@@ -124,8 +126,8 @@ size_words <- function(size, found, style, rounding) {
 #' @noRd
 is_on_shift_scale <- function(effect, shift) {
   is_level <- !measure_table[effect$measure, "compares"]
-  shift$scale == "identity" && effect$scale == "identity" && !effect$is_logged &&
-    (is_level || !is.na(effect$level))
+  shift$scale == "identity" && effect$scale == "identity" &&
+    !effect$is_logged && (is_level || !is.na(effect$level))
 }
 
 significance_level_words <- function(found) {

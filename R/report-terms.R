@@ -13,7 +13,8 @@ place_words <- function(groups, study, label) {
 #' Whether an effect is one slope or difference, whatever the other variables
 #' @noRd
 is_plain_effect <- function(effect) {
-  !effect$measure %in% c("coefficient", "contrast") && length(effect$where) == 0L
+  !effect$measure %in% c("coefficient", "contrast") &&
+    length(effect$where) == 0L
 }
 
 #' An effect as the subject of a sentence, with no name that R made up

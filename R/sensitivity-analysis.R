@@ -67,11 +67,12 @@
 #'   Its attribute `tipping` is a data frame with a row for each tipping point:
 #'   the `term`, the `group` that is shifted (`NA` without groups), its `delta`,
 #'   the conclusions `from` and `to` (`"positive"`, `"negative"` or
-#'   `"inconclusive"`, with the sign taken from any margin), the `caution` there,
-#'   and for a trial `assume`. By `gamma` it adds that `gamma`, its `odds.ratio`
-#'   as in [mar_power()], and whether the test `rejected` it (`NA` if that is
-#'   not known). Last come the yardsticks: the `implied` and `recorded` means,
-#'   what the covariates have `explained`, and whether it is `attainable`.
+#'   `"inconclusive"`, with the sign taken from any margin), the `caution`
+#'   there, and for a trial `assume`. By `gamma` it adds that `gamma`, its
+#'   `odds.ratio` as in [mar_power()], and whether the test `rejected` it (`NA`
+#'   if that is not known). Last come the yardsticks: the `implied` and
+#'   `recorded` means, what the covariates have `explained`, and whether it is
+#'   `attainable`.
 #'
 #'   Its attribute `joint` has a row for each joint point, the nearer first:
 #'   the `term`, the `delta` of its `group`, the `opposite` group and that

@@ -16,7 +16,7 @@ assignments <- function(variable, coefficients, analysis, read) {
   expressions <- covariate_expressions(read)
   # As the user writes it, a term such as `scale(x)` lacks its constants.
   expressions[names(expressions) == variable_name(variable)] <- list(variable)
-  users_of <- function(variable) Filter(function(x) holds(x, variable), expressions)
+  users_of <- function(part) Filter(function(x) holds(x, part), expressions)
   # `factor(dose)` asks for the levels of a number.
   is_factor <- called_name(variable) == "factor" && length(variable) == 2L
   if (is_factor && length(users_of(variable)) == 0L) {
@@ -30,6 +30,11 @@ assignments <- function(variable, coefficients, analysis, read) {
   } else {
     slope_assignments(values, name)
   }
+  named <- labelled_factor(read$variables[[name]])[analysis$rows]
+  if (!is.null(named) && !is.null(assigned$levels)) {
+    first <- match(seq_along(assigned$levels), assigned$level)
+    assigned$levels <- as.character(named[first])
+  }
   designs <- lapply(assigned$values, function(new) {
     columns <- lapply(read$columns, take_rows, analysis$rows)
     columns[names(users)] <- Map(function(expression, column) {
@@ -39,8 +44,8 @@ assignments <- function(variable, coefficients, analysis, read) {
   })
   terms <- analysis$design$model$terms
   label <- c(names(Filter(function(term) identical(term, name), terms)), name)
-  c(assigned[names(assigned) != "values"], design_changes(designs, name, analysis),
-    list(variable = label[[1L]]))
+  assigned$values <- NULL
+  c(assigned, design_changes(designs, name, analysis), variable = label[[1L]])
 }
 
 #' The expressions that make a fit's covariates, named as their columns are
@@ -74,13 +79,14 @@ effect_values <- function(variable, users, analysis, read) {
   }
   values <- read$columns[[name]]
   if (is.null(values)) {
-    values <- evaluate_column(variable, read$variables, environment(read$formula))
+    values <-
+      evaluate_column(variable, read$variables, environment(read$formula))
     check_column(values, name, NROW(read$columns[[1L]]))
   }
   if (NCOL(values) != 1L) {
     abort(
-      "argument", enumerate(name), " in `effect` has several columns. Name the ",
-      "variable that they are made from."
+      "argument", enumerate(name), " in `effect` has several columns. Name ",
+      "the variable that they are made from."
     )
   }
   values <- take_rows(values, analysis$rows)
@@ -100,9 +106,9 @@ has_effect_levels <- function(values, users, analysis) {
   counts <- vapply(steps, function(column) length(unique(column)), 0L)
   if (length(steps) > 0L && max(counts) < length(distinct)) {
     abort(
-      "argument", "The variable of `effect` enters the model in steps, through ",
-      enumerate(names(steps)[[1L]]), ", so it has no slope. Name that in ",
-      "`effect` instead."
+      "argument", "The variable of `effect` enters the model in steps, ",
+      "through ", enumerate(names(steps)[[1L]]), ", so it has no slope. Name ",
+      "that in `effect` instead."
     )
   }
   length(steps) > 0L || length(distinct) == 2L && diff(range(distinct)) == 1
@@ -164,7 +170,7 @@ slope_assignments <- function(values, name) {
 #' Summaries such as the mean in `I(x - mean(x))` stay as the fit had them. The
 #' rows as they are go through the same evaluation, ahead of the new ones, which
 #' shows whether one row's value depends on the others in any further way.
-#' @param expression What makes the `column`, which has the rows of the analysis.
+#' @param expression What makes the `column`, in the rows of the analysis.
 #' @noRd
 assigned_column <- function(expression, column, variable, new, analysis, read) {
   if (identical(expression, variable)) {
@@ -172,25 +178,31 @@ assigned_column <- function(expression, column, variable, new, analysis, read) {
   }
   env <- environment(read$formula)
   size <- length(analysis$rows)
+  variables <- variables_on(read, read$evaluated)
+  seen <- read$evaluated
+  if (is.null(seen)) {
+    seen <- seq_len(NROW(read$outcome$column))
+  }
   stacked <- function(part) {
-    value <- tryCatch(eval(part, read$variables, env), error = identity)
+    value <- tryCatch(eval(part, variables, env), error = identity)
     is_changed <- holds(part, variable)
-    if (NROW(value) != NROW(read$columns[[1L]])) {
+    if (NROW(value) != length(seen)) {
       return(if (is_changed) value else part)
     }
     if (is_changed && !identical(part, variable)) {
       return(as.call(c(part[[1L]], lapply(as.list(part)[-1L], stacked))))
     }
-    value <- take_rows(value, rep(analysis$rows, 2L))
+    value <- take_rows(value, rep(match(analysis$rows, seen), 2L))
     if (is_changed) replace(value, size + seq_len(size), new) else value
   }
   both <- tryCatch(
-    suppressWarnings(eval(stacked(expression), read$variables, env)),
+    suppressWarnings(eval(stacked(expression), variables, env)),
     error = function(condition) NULL
   )
   found <- if (NROW(both) == 2L * size) take_rows(both, size + seq_len(size))
-  is_known <- if (is_categorical(column)) found %in% column else is.finite(found)
-  if (is.null(found) || !all(is_known) ||
+  is_valid <-
+    if (is_categorical(column)) found %in% column else is.finite(found)
+  if (is.null(found) || !all(is_valid) ||
         !same_values(take_rows(both, seq_len(size)), column)) {
     abort(
       "not_estimable", "The model's ", enumerate(variable_name(expression)),
@@ -216,20 +228,23 @@ design_changes <- function(designs, name, analysis) {
   aliases <- if (!all(kept)) qr.coef(qr(analysis$x), x[, !kept, drop = FALSE])
   own <- which(is_changed[kept])
   changes <- lapply(designs, function(design) {
-    change <- design$x[, is_changed, drop = FALSE] - x[, is_changed, drop = FALSE]
-    on_kept <- change[, kept[is_changed], drop = FALSE]
+    change_in <- function(columns) {
+      design$x[, columns, drop = FALSE] - x[, columns, drop = FALSE]
+    }
+    change <- change_in(is_changed & kept)
     if (!is.null(aliases)) {
-      apart <- (design$x - x)[, !kept] - on_kept %*% aliases[own, , drop = FALSE]
+      apart <- change_in(!kept) - change %*% aliases[own, , drop = FALSE]
       if (!isTRUE(max(abs(apart)) <= 1e-6 * max(abs(change), 0))) {
         abort(
-          "not_estimable", "The fit cannot tell the effect of ", enumerate(name),
-          " in every row, since it dropped ", enumerate(analysis$dropped),
-          " as collinear. Merge levels, or use fewer terms."
+          "not_estimable", "The fit cannot tell the effect of ",
+          enumerate(name), " in every row, since it dropped ",
+          enumerate(analysis$dropped), " as collinear. Merge levels, or use ",
+          "fewer terms."
         )
       }
     }
     offset <- design$offset - analysis$offset
-    list(x = on_kept, offset = if (any(offset != 0)) offset)
+    list(x = change, offset = if (any(offset != 0)) offset)
   })
   list(own = own, changes = changes)
 }

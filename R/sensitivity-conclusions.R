@@ -29,8 +29,10 @@ conclusion_lines <- function(answer, found) {
     in_group_words(tips$group, found$study), ifelse(tips$is_marked, "*", "")
   )
   changes <- vapply(unique(tips$to), function(to) {
-    paste("to", side_words(to, answer$effect), paste(places[tips$to == to], collapse = ", or "))
+    where <- paste(places[tips$to == to], collapse = ", or ")
+    paste("to", side_words(to, answer$effect), where)
   }, "")
+  changed <- function(scenario) change_words(scenario, answer, found)
   c(
     if (answer$effect$is_infinite) {
       paste0(
@@ -51,14 +53,12 @@ conclusion_lines <- function(answer, found) {
       paste0(
         "No tipping point for ", subject, " ",
         regions_words(answer$held, found), ".",
-        sprintf(" Together they make it %s.", change_words(answer$lost, answer, found))
+        sprintf(" Together they make it %s.", changed(answer$lost))
       )
     },
     if (length(c(answer$joint, answer$cases)) > 0L) {
       paste(c(
-        sprintf(
-          "Opposite shifts make it %s.", change_words(answer$joint, answer, found)
-        ),
+        sprintf("Opposite shifts make it %s.", changed(answer$joint)),
         cases_sentence(answer, found)
       ), collapse = " ")
     }

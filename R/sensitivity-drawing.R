@@ -16,7 +16,8 @@ draw_curves <- function(panel, found, ...) {
   )
   shade_confidence_set(set)
   added <- rbind(
-    shade_support(panel, list(axis), found), hatch_unattainable(panel, list(axis))
+    shade_support(panel, list(axis), found),
+    hatch_unattainable(panel, list(axis))
   )
   graphics::abline(h = null, v = 0, col = plot_colours[["guide"]])
   graphics::matlines(

@@ -1,11 +1,11 @@
 # The effects that were asked of a fit, and their derivatives, at each estimate
 # of its coefficients.
 
-#' A `read_effect()` as a function of the core's `move` from the estimates `beta`
+#' A `read_effect()` as a function of the core's `move` from the fit's `beta`
 #' @param basis A `working_basis()`, and `handle` the core's.
 #' @param by_row Whether each row's influence is wanted.
-#' @return A function that gives `NULL` if the effects do not exist, or a list of
-#'   their `estimate`, and its `gradient` in the coefficients and `on_basis`.
+#' @return A function that gives `NULL` if the effects do not exist, or a list
+#'   of their `estimate`, and its `gradient` in the coefficients and `on_basis`.
 #'   What the sampling of the covariates adds to them is `mix` times the core's
 #'   `influence`, whose sums are their `meat` and `cross`.
 #' @noRd

@@ -1,12 +1,13 @@
 # The arguments `effect` and `measure`: which functions of a fit's coefficients
 # are estimated.
 
-effect_links <- c(difference = "identity", ratio = "log", "odds ratio" = "logit")
+effect_links <-
+  c(difference = "identity", ratio = "log", "odds ratio" = "logit")
 
 #' @param coefficients A data frame with the arguments of `new_effects()` for
 #'   each coefficient.
-#' @param analysis The `fit_analysis()` of a `read_fit()`, and `group` the factor
-#'   of each row's group, or `NULL`.
+#' @param analysis The `fit_analysis()` of a `read_fit()`, and `group` the
+#'   factor of each row's group, or `NULL`.
 #' @return A list of the `effects`, in the same form. Either they are the
 #'   `contrasts` of the coefficients in the rows of a matrix, or they compare on
 #'   the scale of a `link` the means under some `assignments()`. A weighted sum
@@ -43,8 +44,9 @@ coefficient_effects <- function(effect, coefficients, analysis) {
     has_distinct_names(effect) && any(effect != 0)
   if (!is_contrast && (!is.character(effect) || length(effect) == 0L)) {
     abort(
-      "argument", "`effect` must be names of coefficients; a vector of weights, ",
-      "each named by its own coefficient; or a formula such as `~arm` or `~1`."
+      "argument", "`effect` must be names of coefficients; a vector of ",
+      "weights, each named by its own coefficient; or a formula such as ",
+      "`~arm` or `~1`."
     )
   }
   wanted <- if (is_contrast) names(effect)[effect != 0] else unique(effect)
@@ -120,8 +122,8 @@ average_effects <- function(effect, measure, coefficients, analysis, read,
     is_signed <- quantity == "mean" && analysis$family$link == "identity"
     return(list(
       effects = c(common, list(
-        term = "mean", measure = if (analysis$is_share) "proportion" else "mean",
-        null = if (is_signed) 0 else NA_real_
+        term = "mean", null = if (is_signed) 0 else NA_real_,
+        measure = if (analysis$is_share) "proportion" else "mean"
       )),
       assignments = list(changes = list(list()), own = integer()),
       link = "identity"
@@ -171,7 +173,7 @@ check_measure <- function(measure, assigned, analysis) {
   } else if (measure == "odds ratio" && !analysis$is_share) {
     "needs a binary outcome or a proportion."
   } else if (any(analysis$y < 0, na.rm = TRUE)) {
-    paste0("has no meaning, since ", enumerate(analysis$name), " can be negative.")
+    paste("has no meaning, as", enumerate(analysis$name), "can be negative.")
   }
   if (!is.null(cause)) {
     abort("argument", "`measure = \"", measure, "\"` ", cause)

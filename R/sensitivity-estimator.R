@@ -172,6 +172,6 @@ is_one_of <- function(value, choices) {
 is_too_small <- function(recorded, group, sampling) {
   codes <- group_codes(group, length(recorded))
   # A group with none, such as a reason for leaving, borrows from all the rows.
-  counts <- tabulate(if (anyNA(codes)) rep(1L, sum(recorded)) else codes[recorded])
+  counts <- if (anyNA(codes)) sum(recorded) else tabulate(codes[recorded])
   any(counts %in% 1:9) || has_few_clusters(sampling)
 }

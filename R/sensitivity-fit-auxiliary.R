@@ -70,7 +70,8 @@ auxiliary_frame <- function(auxiliary, read, analysis) {
     taken <- c(names(source$kept), all.vars(auxiliary))
     indicator <- utils::tail(make.unique(c(taken, indicator_name(name))), 1L)
     indicators <- c(indicators, indicator)
-    column <- take_rows(column, replace(seq_along(rows), absent, which.min(absent)))
+    donors <- replace(seq_along(rows), absent, which.min(absent))
+    column <- take_rows(column, donors)
     source$kept[c(name, indicator)] <-
       lapply(list(column, absent), in_all_rows, rows, source$n)
     auxiliary[[2L]] <- call("+", auxiliary[[2L]], as.name(indicator))
@@ -113,8 +114,9 @@ auxiliary_design <- function(frame, read, analysis) {
     slopes <- replace(slopes$coefficients, is.na(slopes$coefficients), 0)
     x[absent, j] <- analysis$x[absent, , drop = FALSE] %*% slopes
   }
-  unrecorded <- design$unrecorded[!names(design$unrecorded) %in% frame$indicators]
-  list(x = x, terms = terms, unrecorded = as.list(unrecorded))
+  unrecorded <- as.list(design$unrecorded)
+  unrecorded[frame$indicators] <- NULL
+  list(x = x, terms = terms, unrecorded = unrecorded)
 }
 
 #' The user's fit made again with the design `x`, which has the data's `rows`

@@ -28,7 +28,6 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
   offsets <- design$model$offsets
   measures <-
     link_measures(family$link, analysis$is_share, length(offsets) > 0L)
-  is_negbin <- inherits(analysis$fit, "negbin")
   new_estimator(
     at = mean_score_estimates(analysis, imputation, shifted, sampling, effect),
     study = list(
@@ -49,13 +48,13 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
     method = list(
       code = "mean_score", auxiliary = imputation$auxiliary,
       variance = imputation$variance, supplied = supplied,
-      contrast = if (identical(effect$effects$measure, "contrast")) effect$parts,
+      contrast = if ("contrast" %in% effect$effects$measure) effect$parts,
       is_averaged = !is.null(effect$assignments) && ncol(analysis$x) > 1L,
       clusters = if (!is.null(sampling$cluster)) max(sampling$cluster)
     ),
     model = list(
       terms = design$model$terms, offsets = offsets, link = family$link,
-      family = if (is_negbin) "negative binomial" else family$family,
+      family = family_words(analysis$fit),
       is_weighted = analysis$is_weighted, dropped = analysis$dropped
     ),
     cautions = list(
@@ -93,9 +92,12 @@ method_sentences.mean_score <- function(method, study, label) {
       paste(", for", count_of(method$clusters, "cluster"))
     }
   )
-  c(imputed, contrast_sentence(method$contrast, label), if (isTRUE(method$is_averaged)) {
-    "The model's predictions were averaged over all observations."
-  })
+  c(
+    imputed, contrast_sentence(method$contrast, label),
+    if (isTRUE(method$is_averaged)) {
+      "The model's predictions were averaged over all observations."
+    }
+  )
 }
 
 #' @param parts Those of a `read_effect()`, or `NULL`.

@@ -55,6 +55,11 @@ fit_analysis <- function(fit, read) {
   )
 }
 
+family_words <- function(fit) {
+  name <- stats::family(fit)$family
+  if (inherits(fit, "negbin")) "negative binomial" else name
+}
+
 #' The expressions of a fit's offsets, in its formula and as an argument
 #' @noRd
 fit_offsets <- function(read) {

@@ -45,13 +45,14 @@
 #' the [flexible test][mar_score_test] is run with those left out, and with the
 #' other variables of the model and of `auxiliary` allowed to affect
 #' missingness. Its [confidence set][confint.mar_score_test] for
-#' \eqn{\gamma}{gamma}, from end to end, gives a range of `delta`. The print,
-#' map and report say whether the conclusion holds throughout those ranges.
+#' \eqn{\gamma}{gamma} gives a range of `delta`. The print, map and report say
+#' whether the conclusion holds throughout those ranges.
 #'
 #' The ranges are only as good as the restriction, which the data cannot verify.
-#' They also take the log odds of being recorded to be linear in the outcome.
-#' Each has the confidence `level`, so together they have less. A variable that
-#' predicts little gives a wide or unbounded range, with a
+#' They also take the log odds of being recorded to be linear in the outcome,
+#' and your model's mean to be right: a curve that it lacks is a shift that they
+#' do not see. Each has the confidence `level`, so together they have less. A
+#' variable that predicts little gives a wide or unbounded range, with a
 #' [caution][mar_cautions]. Weights count as sampling weights, and `vcov` plays
 #' no part, so give `cluster` if there are any.
 #'

@@ -76,11 +76,11 @@ newton_series <- function(offsets, values) {
   used <- seq_len(max(which(errors == min(errors))))
   # The start is cut off by its own terms, which may grow while those shrink.
   moves <- terms[-own, , drop = FALSE]
-  steps <- colSums(moves^2)[-1L]
+  last <- 1L + sum(which.min(colSums(moves^2)[-1L]))
   list(
     values = structure(
       matrix(rowSums(terms[own, used, drop = FALSE]), ncol = 2L),
-      start = rowSums(moves[, c(1L, 1L + seq_len(sum(which.min(steps)))), drop = FALSE])
+      start = rowSums(moves[, seq_len(last), drop = FALSE])
     ),
     error = min(errors),
     is_between = min(offsets[used]) <= 0 && max(offsets[used]) >= 0

@@ -78,8 +78,8 @@ shade_support <- function(panel, axes, found) {
   colour <- plot_colours[["support"]]
   is_clear <- grDevices::dev.capabilities("semiTransparency")[[1L]]
   graphics::rect(
-    shown[[1L]], shown[[3L]], shown[[2L]], shown[[4L]], border = colour, lwd = 2,
-    col = if (isTRUE(is_clear)) grDevices::adjustcolor(colour, 0.18)
+    shown[[1L]], shown[[3L]], shown[[2L]], shown[[4L]], border = colour,
+    lwd = 2, col = if (isTRUE(is_clear)) grDevices::adjustcolor(colour, 0.18)
   )
   inside <- pmin(pmax(sides, lower), upper)
   for (side in which(inside != sides & seq_len(4L) <= 2L * length(axes))) {
@@ -101,7 +101,7 @@ shade_support <- function(panel, axes, found) {
     }
   )
   data.frame(
-    label = paste0("supported by the data (", paste(notes, collapse = "; "), ")"),
+    label = sprintf("supported by the data (%s)", paste(notes, collapse = "; ")),
     col = colour, lty = NA, lwd = 2, pch = 0L
   )
 }
@@ -115,7 +115,7 @@ mark_joint <- function(panel, axes, found) {
   is_shown <- function(axis, value) {
     axis$parameter == "delta" && isTRUE(prod(range(axis$at) - value) <= 0)
   }
-  if (length(at) == 0L || !panel$at_origin || !all(mapply(is_shown, axes, at))) {
+  if (is.null(at) || !panel$at_origin || !all(mapply(is_shown, axes, at))) {
     return(NULL)
   }
   colour <- plot_colours[["mark"]]

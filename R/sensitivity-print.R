@@ -177,10 +177,10 @@ model_sentences <- function(found) {
 #' @noRd
 analysis_caution_line <- function(shown, found) {
   marked <- sum(found$rows$is_marked)
-  cautions <- cautions_on(found, list(found$rows, shown))
-  caution_line(c(cautions, found$support$cautions), c(
+  others <- found$support$cautions
+  caution_line(c(cautions_on(found, list(found$rows, shown)), others), c(
     if (any(shown$is_marked)) "(*)",
-    if (marked > 0L && length(c(found$cautions, found$support$cautions)) == 0L) {
+    if (marked > 0L && length(c(found$cautions, others)) == 0L) {
       paste("in", marked, "of", count_of(nrow(found$rows), "row"))
     }
   ))

@@ -48,7 +48,7 @@ supported_shifts <- function(exclusion, models, groups, level) {
 
 check_mapped_family <- function(analysis) {
   family <- analysis$family
-  name <- if (inherits(analysis$fit, "negbin")) "negative binomial" else family$family
+  name <- family_words(analysis$fit)
   is_mapped <- switch(paste(name, family$link),
     "gaussian identity" = , "poisson log" = !analysis$is_binary,
     "binomial logit" = , "quasibinomial logit" = analysis$is_binary, FALSE
@@ -71,7 +71,7 @@ check_mapped_family <- function(analysis) {
 check_tested_groups <- function(groups, models) {
   group <- groups$group
   refuse <- function(...) {
-    abort("argument", "With `exclusion`, ", enumerate(groups$by), " in `by` ", ...)
+    abort("argument", "With `exclusion`, `", groups$by, "` in `by` ", ...)
   }
   if (nlevels(group) > 6L) {
     refuse("can have at most 6 groups, and it has ", nlevels(group), ".")
@@ -87,7 +87,7 @@ check_tested_groups <- function(groups, models) {
     cbind(x, 1, if (!is.null(group)) indicators(group)), rep(1, nrow(x)),
     list(control = span_control), vectors = FALSE
   )
-  if (any(is.finite(span$to_design[-seq_len(ncol(x)), 1L]))) {
+  if (ncol(span$to_design) > ncol(x)) {
     abort(
       "argument", "With `exclusion`, the model needs an intercept",
       if (!is.null(group)) {
@@ -105,6 +105,7 @@ check_tested_groups <- function(groups, models) {
 #' The outcome model is the imputation model with the terms of `exclusion`. All
 #' of its other variables are in the propensity model.
 #' @param left_out The `added_frame()` of `exclusion`.
+#' @return Those, and the names of the variables that are `allowed` there.
 #' @noRd
 exclusion_arguments <- function(exclusion, left_out, models) {
   read <- models$read
@@ -121,12 +122,12 @@ exclusion_arguments <- function(exclusion, left_out, models) {
     plus(c(formula[[3L]], models$imputation$formula[[2L]], exclusion[[2L]]))
   own <- parsed(formula[-2L])
   excluded <- unlist(lapply(side$variables, data_references))
-  variables <- c(own$variables, lapply(own$offsets, `[[`, 2L))
-  allowed <- unlist(lapply(variables, function(variable) {
+  # An offset's arithmetic is not that of a formula.
+  offsets <- lapply(own$offsets, function(offset) call("I", offset[[2L]]))
+  allowed <- unlist(lapply(c(own$variables, offsets), function(variable) {
     references <- data_references(variable)
     if (!any(references %in% excluded)) {
-      # An offset's arithmetic is not that of a formula.
-      return(if (list(variable) %in% own$variables) variable else call("I", variable))
+      return(variable)
     }
     references <- setdiff(references, excluded)
     inputs <- row_inputs(references, read$variables, environment(formula), n)
@@ -140,7 +141,7 @@ exclusion_arguments <- function(exclusion, left_out, models) {
       read, formula, propensity, rows, cluster = models$cluster,
       columns = lapply(columns, in_all_rows, rows, n)
     ),
-    list(method = "flexible")
+    list(method = "flexible", allowed = vapply(allowed, variable_name, ""))
   )
 }
 
@@ -152,7 +153,13 @@ exclusion_arguments <- function(exclusion, left_out, models) {
 #' @noRd
 group_support <- function(own, arguments, models, level) {
   analysis <- models$analysis
-  arguments$subset <- analysis$rows[own]
+  rows <- analysis$rows[own]
+  # A level in which nothing is recorded, such as a site, says nothing of gamma.
+  columns <- arguments$kept[names(arguments$kept) %in% arguments$allowed]
+  is_informative <- lapply(Filter(is_categorical, columns), function(column) {
+    column[rows] %in% column[rows[analysis$recorded[own]]]
+  })
+  arguments$subset <- rows[Reduce(`&`, is_informative, TRUE)]
   model <- read_model(arguments)
   designs <- model_designs(model)
   test <- test_model(model, designs)
@@ -175,7 +182,8 @@ group_support <- function(own, arguments, models, level) {
     "overdispersed counts" = mapped$is_overdispersed
   )
   list(
-    low = mapped$delta[[1L]], high = mapped$delta[[2L]], p = test$fields$p.value,
+    low = mapped$delta[[1L]], high = mapped$delta[[2L]],
+    p = test$fields$p.value,
     cautions = raised_cautions(list(
       wide_range = raised[["weak"]] || any(is.infinite(gamma)),
       narrow_range = names(which(doubts & !all(is.infinite(gamma)))),
@@ -195,8 +203,8 @@ mapped_gammas <- function(gamma, rows, models) {
   residuals <- analysis$y[rows] - means
   weights <- analysis$weights[rows]
   # The tilt moves a mean by gamma times the variance, whatever the model says.
-  excess <- if (link == "log") stats::weighted.mean(residuals^2 / means, weights)
-  is_overdispersed <- isTRUE(excess > 1.5)
+  excess <- stats::weighted.mean(residuals^2 / means, weights)
+  is_overdispersed <- link == "log" && excess > 1.5
   delta <- -gamma * if (is_overdispersed) excess else 1
   if (link == "identity") {
     delta[is.finite(gamma)] <-

@@ -142,13 +142,15 @@ effects <- list(
 
 true_effect <- function(effect, formula, family, people) {
   fit <- glm(update(formula, complete ~ .), family, people)
-  mean_at <- function(...) mean(predict(fit, transform(people, ...), "response"))
+  mean_at <- function(...) {
+    mean(predict(fit, transform(people, ...), "response"))
+  }
+  nearby <- c(mean_at(x = people$x - 1e-4), mean_at(x = people$x + 1e-4))
   arms <- c(mean_at(arm = 0), mean_at(arm = 1))
   switch(effect,
     coefficient = coef(fit)[["arm"]], mean = mean(people$complete),
-    slope = (mean_at(x = people$x + 1e-4) - mean_at(x = people$x - 1e-4)) / 2e-4,
-    difference = diff(arms), ratio = exp(diff(log(arms))),
-    odds_ratio = exp(diff(qlogis(arms)))
+    slope = diff(nearby) / 2e-4, difference = diff(arms),
+    ratio = exp(diff(log(arms))), odds_ratio = exp(diff(qlogis(arms)))
   )
 }
 

@@ -106,7 +106,8 @@ simulate_exclusion <- function(n = 1500, gamma = 0, strength = 1, outcome = "y",
 }
 
 # The toy analysis, if the data supported shifts from `low` to `high`
-supported_toy <- function(low, high, delta = NULL, cautions = character(), ...) {
+supported_toy <- function(low, high, delta = NULL, cautions = character(),
+                          ...) {
   grid <- marscore:::read_grid(delta, "delta", c("a", "b"))
   estimator <- do.call(marscore:::new_estimator, toy_arguments(...))
   marscore:::new_sensitivity(estimator, grid, 0.95, support = list(

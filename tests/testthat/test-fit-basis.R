@@ -36,7 +36,8 @@ test_that("a basis that keeps a factor's zeros gives the same analysis", {
   }
   sparse <- basis_of(~ arm + x + ward)
   expect_lt(mean(sparse$vectors != 0), 0.1)
-  expect_near(sparse$vectors, model.matrix(~ arm + x + ward, rows) %*% sparse$to_design)
+  x <- model.matrix(~ arm + x + ward, rows)
+  expect_near(sparse$vectors, x %*% sparse$to_design)
   expect_gt(mean(basis_of(~ ward * year)$vectors != 0), 0.4)
   fit <- glm(event ~ arm + x + ward, quasibinomial, rows, weights = years)
   expect_equal(

@@ -49,9 +49,9 @@ random_trial <- function(seed) {
   margin <- if (runif(1) < 0.3) 0.4
   list(
     run = function(delta) {
-      suppressWarnings(classes = "marscore_warning_extrapolation", mar_sensitivity(
+      suppressWarnings(mar_sensitivity(
         trial, delta, assume, levels(patients$arm)[[1]], visit, margin = margin
-      ))
+      ), "marscore_warning_extrapolation")
     },
     null = c(margin, 0)[[1]],
     group = patients$arm, missing = missing,
@@ -188,8 +188,8 @@ test_that("every finding can be recomputed, and every number has a finding", {
     codes <- if (is.null(case$group)) 1 + 0 * case$missing else case$group
     expect_equal(found$missing, list(
       n = c(table(codes)), missing = c(rowsum(+case$missing, codes)),
-      shifted = sum(case$shifted), unshifted = sum(case$missing & !case$shifted),
-      total = length(codes)
+      shifted = sum(case$shifted),
+      unshifted = sum(case$missing & !case$shifted), total = length(codes)
     ), ignore_attr = TRUE)
     for (answer in found$answers) {
       expect_answer(answer, case, tidy(result))

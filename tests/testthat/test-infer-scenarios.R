@@ -18,9 +18,8 @@ test_that("a group with nothing to shift is no part of a scenario", {
 test_that("the nearest attainable row that loses the conclusion is quoted", {
   # Only shifts in the same direction add up, so there is no joint point.
   lost <- function(...) {
-    result <- bounded_toy(
-      data.frame(...), c(2, 8), estimate = function(delta) 3 - rowSums(delta) / 4
-    )
+    falling <- function(delta) 3 - rowSums(delta) / 4
+    result <- bounded_toy(data.frame(...), c(2, 8), estimate = falling)
     answer_of(result)$lost$shifts$delta
   }
   expect_equal(lost(a = c(1, 2.5, 2), b = c(1, 2, 3)), c(2.5, 2))

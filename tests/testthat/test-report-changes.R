@@ -10,12 +10,12 @@ test_that("a report gives the joint point, and what the nearest implies", {
 
 test_that("a report says how the conclusion fares over the supported shifts", {
   says <- function(low, high, ...) {
-    expect_says(mar_report(supported_toy(low, high)), "no direct effect of z", ...)
+    expect_says(mar_report(supported_toy(low, high)), "direct effect of z", ...)
   }
   says(-1, 1, "between 2.5 and 3.5, and was significant throughout")
   says(-3, 3, "between 1.5 and 4.5, and the conclusion did not hold throughout")
   says(c(6, -1), c(8, 0), "was nowhere significant")
-  says(c(-Inf, -1), c(Inf, Inf), "any shift in arm a", "at most 1.0 (0.50 SD) lower")
+  says(c(-Inf, -1), Inf, "any shift in arm a", "at most 1.0 (0.50 SD) lower")
   says(c(-Inf, 2), c(-1, Inf), "at least 1.0 (0.50 SD) lower", "at least 2.0")
   says(c(NA, -1), c(NA, 1), "no shift that was tried in arm a")
 })

@@ -47,6 +47,23 @@ test_that("a summary within a term stays as the fit had it", {
   }
 })
 
+test_that("a survey's summaries are those of its subset", {
+  skip_if_not_installed("survey")
+  design <- survey_designs(study)$plain
+  fit_of <- function(formula) survey::svyglm(formula, design, subset = k > 1)
+  expect_near(
+    average(fit_of(y ~ arm * I(age - mean(age))), ~age, data = design),
+    average(fit_of(y ~ arm * age), ~age, data = design)
+  )
+})
+
+test_that("a labelled variable's levels go by their labels", {
+  skip_if_not_installed("haven")
+  study$coded <- haven::labelled(study$treated, c(sham = 0, active = 1))
+  found <- mar_sensitivity(lm(y ~ coded, study), 0, ~coded, effect = ~coded)
+  expect_says(mar_report(found), "for active versus sham")
+})
+
 test_that("levels are compared with the fit's reference, however coded", {
   fit <- glm(y > 0 ~ factor(dose) * age, binomial, study)
   means <- vapply(c(0, 5, 20), function(value) {

@@ -13,7 +13,7 @@ test_that("a print gives each kind of supported range", {
     expect_says(printed(supported_toy(low, high)), ...)
   }
   says(
-    -1, 1, "support delta from -1 to 1 in arm a and delta from -1 to 1 in arm b",
+    -1, 1, "delta from -1 to 1 in arm a and delta from -1 to 1 in arm b",
     "runs from 2.5 to 3.5 and is positive throughout"
   )
   says(

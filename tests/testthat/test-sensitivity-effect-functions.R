@@ -37,7 +37,9 @@ test_that("estimates and errors agree with plain R and its jackknife", {
   cases <- list(
     case(steep ~ arm * age, gaussian(), ~arm),
     case(steep ~ arm * age, gaussian(), ~age, weighted = TRUE, cluster = ~ward),
-    case(high ~ arm * base, quasibinomial(), ~arm, "odds ratio", weighted = TRUE),
+    case(
+      high ~ arm * base, quasibinomial(), ~arm, "odds ratio", weighted = TRUE
+    ),
     case(high ~ arm + base, quasibinomial("probit"), ~arm, "ratio"),
     case(high ~ arm + base, quasibinomial(), ~1, cluster = ~ward),
     case(count ~ arm + base, quasipoisson(), ~arm, larger = . ~ . + age),

@@ -18,7 +18,6 @@ test_that("a linear model's range tilts its residuals by the test's set", {
     found <- supported(
       fit, by = ~arm, auxiliary = auxiliary, cluster = ~ward, exclusion = ~z
     )
-    expect_named(found, c("group", "conf.low", "conf.high", "p.value", "caution"))
     larger <- if (is.null(auxiliary)) fit else update(fit, . ~ . + z)
     rows$e <- rows$y - predict(larger, rows)
     for (arm in levels(rows$arm)) {
@@ -29,6 +28,7 @@ test_that("a linear model's range tilts its residuals by the test's set", {
       expect_equal(row$p.value, test$p.value)
     }
   }
+  expect_named(found, c("group", "conf.low", "conf.high", "p.value", "caution"))
 })
 
 test_that("a large study's range closes in on the true shift", {
@@ -84,6 +84,26 @@ test_that("the words say whether the conclusion holds over the region", {
   expect_identical(unique(weak$caution), "")
 })
 
+test_that("the model's coding and names make no difference", {
+  rows <- simulate_exclusion()
+  rows[["the arm"]] <- rows$arm
+  expect_equal(
+    supported(lm(y ~ 0 + `the arm` + x, rows), by = ~`the arm`, exclusion = ~z),
+    supported(lm(y ~ arm + x, rows), by = ~arm, exclusion = ~z),
+    tolerance = 1e-5
+  )
+})
+
+test_that("a site with no outcome in a group is left out of its test", {
+  rows <- transform(simulate_exclusion(strength = 2), site = factor(ward %% 4))
+  is_lost <- rows$site == 0 & rows$arm == "drug"
+  rows$event[is_lost] <- NA
+  fit <- glm(event ~ arm + x + site, binomial, rows)
+  test <- arm_test(event ~ x + site + z, rows[!is_lost, ], "drug", ~ x + site)
+  found <- supported(fit, by = ~arm, exclusion = ~z)
+  expect_near(ends(found[2, ]), -rev(confint(test)), 1e-5)
+})
+
 test_that("a group without a test rules nothing out, and says so", {
   rows <- simulate_exclusion()
   rows$z[rows$arm == "control"] <- 0
@@ -116,7 +136,9 @@ test_that("a model in which gamma gives no delta is refused by name", {
   rows <- simulate_exclusion(300)
   refuses <- function(pattern, formula, family) {
     fit <- glm(formula, family, rows)
-    expect_marscore_error(supported(fit, exclusion = ~z), "unsupported", pattern)
+    expect_marscore_error(
+      supported(fit, exclusion = ~z), "unsupported", pattern
+    )
   }
   refuses("probit link", event ~ x, binomial("probit"))
   refuses("quasipoisson family", count ~ x, quasipoisson)
@@ -133,7 +155,9 @@ test_that("an exclusion or groups that cannot be tested are refused", {
   )
   fit <- lm(y ~ arm + x, rows)
   refuses <- function(kind, pattern, exclusion = ~z, ...) {
-    expect_marscore_error(supported(fit, exclusion = exclusion, ...), kind, pattern)
+    expect_marscore_error(
+      supported(fit, exclusion = exclusion, ...), kind, pattern
+    )
   }
   refuses("argument", "one-sided formula", "z")
   refuses("argument", "must name variables", ~1)

@@ -84,7 +84,8 @@ test_that("a margin takes the place of 0 in p-values and tipping points", {
     parameter <- if (is.null(found[["p.value"]])) "gamma" else "delta"
     tip <- subset(attr(found, "tipping"), startsWith(term, "arm"))[1, ]
     groups <- attr(found, "settings")$study$groups
-    grid <- list2DF(as.list(setNames(tip[[parameter]] * (groups == tip$group), groups)))
+    grid <- setNames(tip[[parameter]] * (groups == tip$group), groups)
+    grid <- list2DF(as.list(grid))
     there <- do.call(analyse, setNames(list(grid, 0.3), c(parameter, "margin")))
     there <- there[there$term == tip$term, ]
     expect_near(min(abs(c(there$conf.low, there$conf.high) - 0.3)), 0, 1e-6)

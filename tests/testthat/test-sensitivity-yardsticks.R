@@ -49,7 +49,8 @@ test_that("so do those of weighting", {
   rows <- simulate_rows()
   test <- mar_score_test(y ~ arm + x, rows, ~arm)
   run <- function(gamma) {
-    mar_sensitivity(test, data.frame(control = 0, drug = gamma), ~arm, by = ~arm)
+    grid <- data.frame(control = 0, drug = gamma)
+    mar_sensitivity(test, grid, ~arm, by = ~arm)
   }
   tips <- attr(run(0), "tipping")
   gamma <- tips$gamma[tips$term == "armdrug" & tips$group == "drug"][[1]]
