@@ -104,7 +104,8 @@ check_no_dots <- function(...) {
     } else if ("cluster" %in% known && first %in% names(other_arguments)) {
       other_arguments[[first]]
     } else {
-      paste0("Check its spelling: the arguments are ", enumerate(known), ".")
+      listed <- toString(paste0("`", known, "`"))
+      paste0("Check its spelling: the arguments are ", listed, ".")
     }
   )
 }

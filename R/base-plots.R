@@ -47,16 +47,15 @@ open_panel <- function(x, y, ..., labels, above = 0L) {
 }
 
 #' A legend above a panel, small enough to fit its width
-#'
-#' It has one line, or two if there are over four entries.
 #' @param keys A data frame with a row for each entry: its `label`, `col`,
 #'   `lty`, `lwd` and `pch`, of which 15 is a patch of colour.
 #' @param line The line of the margin on which it stands.
+#' @param folds Whether it may take a second line, if it has over four entries.
 #' @noRd
-margin_legend <- function(keys, line = 0, folds = nrow(keys) > 4L) {
-  if (folds) {
+margin_legend <- function(keys, line = 0, folds = FALSE) {
+  if (folds && nrow(keys) > 4L) {
     first <- seq_len(nrow(keys) %/% 2L + nrow(keys) %% 2L)
-    margin_legend(keys[first, ], line + 0.9, FALSE)
+    margin_legend(keys[first, ], line + 0.9)
     keys <- keys[-first, ]
   }
   top <- graphics::grconvertY(1, "npc", "lines") + line + 0.6

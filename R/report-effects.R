@@ -30,6 +30,11 @@ effect_sentences <- function(answers, is_first, beside, found, label) {
   others <- vapply(answers[-1L], function(answer) {
     paste(row_words(answer$estimate, style), assumed(answer))
   }, "")
+  tipping <- tipping_sentence(told$tips, told$joint, found, style)
+  implication <- implication_sentence(told, found, style)
+  if (!is.null(implication) && style$subject == "it") {
+    style$subject <- "the estimate"
+  }
   held <- held_sentence(told$held, found, style)
   sentences <- c(
     if (!is.null(main$estimate)) {
@@ -42,14 +47,15 @@ effect_sentences <- function(answers, is_first, beside, found, label) {
       )
     },
     # A joint point alone comes after the single shifts that were not enough.
-    if (nrow(told$tips) == 0L) held,
-    tipping_sentence(told$tips, told$joint, found, style),
-    implication_sentence(told, found, style), if (nrow(told$tips) > 0L) held,
+    if (nrow(told$tips) == 0L) c(held, tipping),
+    if (nrow(told$tips) > 0L) c(tipping, implication, held),
     vapply(told$scenarios, scenario_sentence, "", found, style),
     range_sentence(told$range, found, style),
     if (is_first) supported_sentence(found, style),
     region_sentence(main$supported, subject, found, style),
-    if (length(others) > 0L) sentence("it was ", join_with_and(others))
+    if (length(others) > 0L) {
+      sentence(style$subject, " was ", join_with_and(others))
+    }
   )
   list(
     sentences = sentences,

@@ -89,7 +89,7 @@ finish_panel <- function(keys, axis, marked, found) {
   )
   keys <- rbind(keys, caution[c(any(marked), length(found$cautions) > 0L), ])
   if (nrow(keys) > 0L) {
-    margin_legend(keys, line = 2.1 * length(axis$opposite))
+    margin_legend(keys, 2.1 * length(axis$opposite), !is.null(found$support))
   }
   opposite_axis(3L, axis)
   graphics::box()

@@ -4,6 +4,7 @@
 \alias{mar_cautions}
 \alias{marscore_warning_shape}
 \alias{marscore_warning_reduced_basis}
+\alias{marscore_warning_extrapolation}
 \title{What the cautions on a result mean}
 \description{
 A result is checked whenever it is shown. What the checks find is in its
@@ -82,9 +83,26 @@ in a group with no event. The coefficients that do so are infinite, so
 their estimates and intervals show only where the fit stopped, and they
 have no tipping point. No finite shift moves those rows. Merge levels, or
 use fewer terms.}
+\item{The missing rows lie beyond the covariates}{In the terms that are
+named, the rows that lack the outcome lie outside the range of those that
+have it: on average by over half a standard deviation, or a quarter if
+most of them are outside. Their means then rest on the form of the
+model, even under MAR, and may be impossible. Try a simpler form, or
+analyse only the rows within range.}
+\item{The interval of a proportion passes 0 or 1}{It is a Wald interval,
+which needs more events. The fit of \code{y ~ 1} without \code{effect} gives one on
+the log odds scale.}
 \item{More rows were left out than were varied}{Rows that lack a covariate
 are dropped, and no shift reaches them. Here they outnumber the missing
 outcomes, so the analysis addresses the smaller part of what was lost.}
+\item{A level with no recorded outcome}{Your fit has no coefficient for
+it. Its rows are predicted as the average of the other levels, each
+counted by the weight of its recorded rows. A site within a country takes
+the average of that country's sites.}
+\item{Auxiliary values were filled in}{They got an indicator, and their
+linear prediction from the terms of your model. The standard errors take
+those predictions as known, so they are a little too small if many are
+filled.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add
@@ -92,6 +110,24 @@ nothing there.}
 \item{A simpler covariance}{The unstructured covariance of the visits could
 not be fitted. The caution names the one that was used.}
 \item{Baseline values were filled in}{See \code{incomplete} in \code{mar_trial()}.}
+}
+}
+
+\section{On the shifts that the data support}{
+
+Brackets name the groups, or the cause.
+\describe{
+\item{Weak test}{The group's test has the caution \code{weak}, or its range is
+unbounded. The range is valid, but says little.}
+\item{The range may be too narrow}{The test has the caution \code{strong},
+\code{small}, \code{reduced} or \code{pattern}. Or a test that is not weak also failed
+to reject some far shifts, at which few rows carry all the weight, and
+those are left out. Or a Poisson model's counts have over 1.5 times its
+variance, and the range, though scaled by that factor, is rough.}
+\item{No test was possible}{A warning gave the reason. The group's range is
+unbounded.}
+\item{The data speak against the restriction}{The test has the caution
+\code{disagreement}, or rejects every shift that it tried.}
 }
 }
 

@@ -41,9 +41,13 @@ models that you tried. A report never says that the outcome is missing at
 random, since no test can show that.
 
 It says that a result held only over the shifts that were searched and are
-attainable, one group at a time. It seeks no tipping point for an effect that
-is not significant, or for a mean. It quotes the version of the package that
+attainable. It seeks no tipping point for an effect that is not significant,
+or for a mean without a margin. It quotes the version of the package that
 made the results, or none if they do not record one and the same.
+
+A test's MAR is given its propensity variables, and an analysis's is given
+those of its own model. So beside a test that it was not made from, an
+analysis is said to start from values that are "as predicted".
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,

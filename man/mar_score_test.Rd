@@ -25,12 +25,14 @@ mar_score_test(
 \arguments{
 \item{formula}{A two-sided formula: the outcome model. \code{NA} in the outcome is
 the missingness. Or a fit of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[MASS:glm.nb]{MASS::glm.nb()}} or
-\code{\link[survey:svyglm]{survey::svyglm()}}, which gives its formula, family, offset, subset and
-design. Its weights are taken as sampling weights, with a warning.}
+\code{\link[survey:svyglm]{survey::svyglm()}}, which gives its own columns, family, offset, subset and
+design. Its weights and numbers of trials are taken as sampling weights,
+with a warning. A name in \code{propensity} or \code{cluster} means the fit's
+variable, if it has one.}
 
 \item{data}{A data frame, or a design from the survey package. Variables that
-it lacks are taken from the formula's environment. For a fit, the default
-is the data of its call, which must be unchanged.}
+it lacks are taken from the formula's environment. For a fit they are
+found and checked as in \code{\link[=mar_sensitivity.lm]{mar_sensitivity.lm()}}.}
 
 \item{propensity}{A one-sided formula: the terms on which missingness may
 depend under MAR. \code{NULL} takes an intercept and the terms of \code{formula}, or

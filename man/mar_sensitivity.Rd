@@ -21,12 +21,17 @@ combination of values and each \code{term}. Beside those it has the columns
 Its attribute \code{tipping} is a data frame with a row for each tipping point:
 the \code{term}, the \code{group} that is shifted (\code{NA} without groups), its \code{delta},
 the conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
-\code{"inconclusive"}), the \code{caution} there, and for a trial \code{assume}. By
-\code{gamma} it adds that \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, and
-whether the test \code{rejected} it (\code{NA} if that is not known). Last come the
-mean of the shifted values that is \code{implied} there, and whether that is
-\code{attainable}. Weighting and a binary trial cannot leave the outcome's
-range, and have \code{NA} as \code{implied}.
+\code{"inconclusive"}, with the sign taken from any margin), the \code{caution}
+there, and for a trial \code{assume}. By \code{gamma} it adds that \code{gamma}, its
+\code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, and whether the test \code{rejected} it (\code{NA}
+if that is not known). Last come the yardsticks: the \code{implied} and
+\code{recorded} means, what the covariates have \code{explained}, and whether it is
+\code{attainable}.
+
+Its attribute \code{joint} has a row for each joint point, the nearer first:
+the \code{term}, the \code{delta} of its \code{group}, the \code{opposite} group and that
+one's \code{opposite.delta}, and the other columns as above. By \code{gamma}, it is
+the two gammas that are opposite.
 
 Its attribute \code{version} is that of the package which made it.
 }
@@ -60,22 +65,42 @@ for each group, such as \code{data.frame(placebo = 0, drug = 0:4)}.
 
 \section{Tipping points}{
 
-A conclusion is whether a coefficient's interval lies above zero, below it or
-includes it. A tipping point is the nearest value, on either side of 0, at
-which that changes. One group is shifted at a time; smaller shifts may be
-enough when two move together, as the map shows.
+A conclusion is whether an interval lies above the value that means no
+effect, below it or includes it. A tipping point is the nearest shift, on
+either side of 0, at which that changes. One group is shifted at a time.
+
+\code{margin} replaces that value, as for non-inferiority or a target for a
+prevalence. It is on the scale of \code{estimate}, so for a logistic coefficient
+it is a log odds ratio. P-values stay two-sided: halve them for a one-sided
+test. A proportion or a rate has no conclusion without a margin.
 
 The search goes beyond any grid: to a shift of 10 standard deviations, to
 infinity for a binary outcome, or as far as the estimates can be found. Its
 steps double, so a change that is undone within one is not seen. If there is
 no tipping point, the print says how far it went. If neither of two groups
 has one, both are also shifted together to the ends of that search.
+}
 
-A shift is \emph{attainable} while the mean of the shifted values stays within the
-range of the recorded ones, or between 0 and 1 for a risk. The print, plot
-and report give only attainable tipping points, and say that a conclusion
-held only over attainable shifts. They draw no conclusion from a proportion
-or a rate, for which 0 on the scale of the link means nothing.
+\section{Is a tipping point plausible?}{
+
+Only knowledge of the study can say, but these yardsticks help.
+\itemize{
+\item \strong{What it implies:} the mean of the group's shifted values there, beside
+that of its recorded ones. A shift is \emph{attainable} while that mean stays
+within the range of the recorded values, or between 0 and 1 for a risk. The
+print, plot and report give only attainable tipping points, and say that a
+conclusion held only over attainable shifts.
+\item \strong{What the covariates already show:} the mean prediction for the shifted
+values, with no shift, less that for the recorded ones, on the scale of
+\code{delta}. If the tipping point is smaller, something unmeasured that matters
+less than the covariates do could reach it. In a trial and after a test it
+compares the two means, for a binary trial by their log odds.
+\item \strong{The joint point:} two groups that an effect compares are shifted by the
+same amount in opposite directions, which takes about half as much. For a
+risk, the ends of that line are the worst and best cases.
+\item \strong{What the data support:} with an exclusion restriction, the shifts that
+the test does not reject. See \code{exclusion} for \link[=mar_sensitivity.lm]{a fit}.
+}
 }
 
 \examples{

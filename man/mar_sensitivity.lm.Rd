@@ -13,6 +13,10 @@
   vcov = NULL,
   cluster = NULL,
   level = 0.95,
+  effect = NULL,
+  measure = c("difference", "ratio", "odds ratio"),
+  margin = NULL,
+  exclusion = NULL,
   ...
 )
 }
@@ -25,30 +29,48 @@
 \code{NULL} takes a grid that shows the tipping points.}
 
 \item{by}{\code{NULL}, or a one-sided formula of one variable, such as \code{~arm}.
-Each of its groups has its own \code{delta}.}
+Each of its groups has its own \code{delta}. It may be \code{NA} where the outcome is
+recorded, as a reason for leaving is.}
 
-\item{data}{\code{NULL} for the data or design of the fit's call, which must be
-unchanged. Give them if they cannot be found, or if the model was fitted to
-their complete rows only.}
+\item{data}{\code{NULL}, or the data or design of the fit. Give them if they
+cannot be found, or if the model was fitted to their complete rows only.}
 
-\item{auxiliary}{\code{NULL}, or a one-sided formula of complete variables that
-help to predict the missing outcomes but are not in the model, such as an
-earlier measurement. MAR is then assumed given these too, so the estimates
-at \code{delta = 0} differ from the fit's.}
+\item{auxiliary}{\code{NULL}, or a one-sided formula of variables that help to
+predict the missing outcomes but are not in the model, such as an earlier
+measurement. MAR is then assumed given these too, so the estimates at
+\code{delta = 0} differ from the fit's. An incomplete one is filled in, as
+\link{mar_cautions} describes.}
 
 \item{vcov}{\code{NULL}, the covariance matrix of the fit's coefficients, or a
 function that computes it from a fit, such as \code{sandwich::vcovHC}. With
 \code{auxiliary} it must be a function.}
 
 \item{cluster}{The variable that identifies independent clusters: a bare name
-in \code{data}, a one-sided formula or a vector with a value for each row of it.}
+in \code{data}, a one-sided formula or a vector with a value for each row of it.
+As in \code{lmtest::coeftest()}, it is passed to a function \code{vcov} that takes
+it, such as \code{sandwich::vcovCL}. One that ignores it gets a warning. Any
+other \code{vcov} is used as it is, so it must allow for the clusters itself.}
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
+
+\item{effect}{\code{NULL}, names of coefficients, their named weights, or a
+one-sided formula of one variable or none.}
+
+\item{measure}{\code{"difference"}, \code{"ratio"} or \code{"odds ratio"}: how a formula
+\code{effect} compares two means.}
+
+\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}: the value that
+\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
+
+\item{exclusion}{\code{NULL}, or a one-sided formula of complete variables.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A \code{\link[=mar_sensitivity]{mar_sensitivity()}}, with a row for each \code{delta} and coefficient.
+A \code{\link[=mar_sensitivity]{mar_sensitivity()}}, with a row for each \code{delta} and effect. With
+\code{exclusion}, its attribute \code{supported} is a data frame with a row for each
+\code{group}: the range of \code{delta} from \code{conf.low} to \code{conf.high} (\code{NA} if every
+shift is rejected), the test's \code{p.value} for no shift, and any \code{caution}.
 }
 \description{
 A tipping-point analysis of your own \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[survey:svyglm]{survey::svyglm()}}
@@ -70,6 +92,54 @@ and \code{Inf} as a success. Choose \code{delta} from what is known of why value
 missing, since the data cannot tell. One \code{delta} for all hardly moves a
 treatment effect, so use \code{by} to let the arms differ.
 }
+\section{The effect}{
+
+Without \code{effect} there is a row for every coefficient. With it:\tabular{ll}{
+   \code{effect} \tab estimates \cr
+   \code{c("armdrug", "age")} \tab those coefficients \cr
+   \code{c(armdrug = 1, "armdrug:age" = 60)} \tab that weighted sum of them \cr
+   \code{~arm} \tab each level's mean against the reference's, by \code{measure} \cr
+   \code{~age} \tab the average slope \cr
+   \code{~1} \tab the mean, or the prevalence \cr
+}
+
+
+A formula gives an \emph{average} effect on the outcome's scale, such as a risk
+difference: every row's mean is predicted with the variable set to each value
+in every term and offset, and those are averaged with the fit's weights. The
+rows that lack the outcome count too. A number has levels if it has only two
+values one apart, or is within \code{factor()} in the model or in \code{effect}.
+
+A ratio's \code{estimate}, limits and \code{margin} are ratios, and its \code{std.error} is
+that of the logarithm. Other intervals are symmetric. All allow for the
+sampling of the covariates that are averaged over.
+}
+
+\section{What the data support}{
+
+\code{exclusion} names variables that predict the outcome but have no direct
+effect on missingness. They need not be in the model. In each group of \code{by},
+the \link[=mar_score_test]{flexible test} is run with those left out, and with the
+other variables of the model and of \code{auxiliary} allowed to affect
+missingness. Its \link[=confint.mar_score_test]{confidence set} for
+\eqn{\gamma}{gamma} gives a range of \code{delta}. The print, map and report say
+whether the conclusion holds throughout those ranges.
+
+The ranges are only as good as the restriction, which the data cannot verify.
+They also take the log odds of being recorded to be linear in the outcome,
+and your model's mean to be right: a curve that it lacks is a shift that they
+do not see. Each has the confidence \code{level}, so together they have less. A
+variable that predicts little gives a wide or unbounded range, with a
+\link[=mar_cautions]{caution}. Weights count as sampling weights, and \code{vcov} plays
+no part, so give \code{cluster} if there are any.
+
+It needs a linear model of a number, a logistic model of 0 and 1, or a
+Poisson model. In the last two, \code{delta} is \eqn{-\gamma}{-gamma}. In the
+first it is the mean of the residuals \eqn{e} under the weights
+\eqn{\exp(-\gamma e)}{exp(-gamma e)}, which takes them to have one
+distribution within a group.
+}
+
 \section{Standard errors}{
 
 They add to the uncertainty of your fit that of which rows are missing. For
@@ -89,8 +159,20 @@ between fits, to about a ten-thousandth of a standard error or better.
 
 The rows that lack the outcome must be in the data, as \code{NA}. Those that also
 lack a covariate or a weight are left out with a warning, as your fit left
-them out. A missing outcome of the form \code{cbind(successes, failures)} needs
-its number of trials: write it as \code{cbind(successes, trials - successes)}.
+them out. Those that its \code{subset} drops only for lacking the outcome are
+kept. A missing outcome of the form \code{cbind(successes, failures)} needs its
+number of trials: write it as \code{cbind(successes, trials - successes)}.
+
+Your fit defines the model, with its own knots, levels, contrasts, weights
+and design. The data add only the rows that it lacks, and must agree with all
+that it kept. Without \code{data}, they are the first that do of: the copy that a
+\code{glm()} or \code{svyglm()} holds, the data of the call in the formula's
+environment, and the same where you call this function. A name in \code{by},
+\code{auxiliary} or \code{cluster} is looked up in the fit and in those data first. So
+give \code{data} if you have corrected such a variable since a \code{glm()} fit.
+
+A level with no recorded outcome takes the average of the other levels, with
+a \link[=mar_cautions]{caution}, unless it is a group of \code{by}, which is an error.
 }
 
 \examples{
@@ -103,6 +185,13 @@ mar_sensitivity(fit, by = ~therapy)
 # Response, with the missing counted as non-responders
 fit <- glm(change <= -baseline / 2 ~ therapy, binomial, week6)
 mar_sensitivity(fit, delta = c(0, -Inf))
+
+# The risk difference, against a non-inferiority margin
+mar_sensitivity(fit, by = ~therapy, effect = ~therapy, margin = -0.1)
+
+# The shifts that the data support, if wind does not affect missingness
+mar_sensitivity(lm(Ozone ~ Temp + Wind, airquality), effect = "Temp",
+                exclusion = ~Wind)
 }
 \references{
 White, I. R., Carpenter, J. and Horton, N. J. (2018). A mean

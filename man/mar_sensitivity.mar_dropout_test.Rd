@@ -11,6 +11,7 @@
   level = 0.95,
   data = NULL,
   by = NULL,
+  margin = NULL,
   ...
 )
 }
@@ -32,6 +33,9 @@ variables of \code{target} and \code{by} that the test did not keep.}
 
 \item{by}{\code{NULL}, or a one-sided formula of one variable with at most 20
 values, such as \code{~arm}: the groups that have their own \eqn{\gamma}{gamma}.}
+
+\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}: the value that
+\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
 
 \item{...}{Must be empty.}
 }

@@ -12,6 +12,7 @@
   visit = NULL,
   variance = c("anchored", "frequentist"),
   level = 0.95,
+  margin = NULL,
   ...
 )
 }
@@ -36,6 +37,10 @@ those assumptions if the arm is text, whose order is the alphabet's.}
 \item{variance}{\code{"anchored"} or \code{"frequentist"}.}
 
 \item{level}{A number between 0 and 1: the level of the intervals.}
+
+\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}, such as a
+non-inferiority margin: the value that
+\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
 
 \item{...}{Must be empty.}
 }

@@ -17,8 +17,8 @@
 \item{x}{A result of \code{\link[=mar_sensitivity]{mar_sensitivity()}}.}
 
 \item{terms}{A character vector: the coefficients to draw. \code{NULL} takes those
-that compare the groups or, if there are none, all but the intercept unless
-it stands alone; as many as fit in nine panels.}
+of \code{effect}, or those that compare the groups or, if there are none, all
+but the intercept unless it stands alone; as many as fit in nine panels.}
 
 \item{...}{For \code{plot()}, graphical parameters of each panel, such as \code{main}
 or \code{ylim}. Otherwise, only what the generic's callers usually pass.}
@@ -42,8 +42,8 @@ grid allows:
 \itemize{
 \item \strong{The tipping-point map}, when two groups' shifts are crossed. Thin lines
 are contours of the estimate. In the shaded region its interval includes
-zero, and the thick line is the edge of that region. A coarse grid makes
-the lines rough.
+no effect, or the margin, and the thick line is the edge of that region. A
+diamond is the joint tipping point. A coarse grid makes the lines rough.
 \item \strong{Curves} of the estimate and its limits, with a panel for each group that
 moves them. A tipping point is a dashed line. After a test of one outcome,
 without \code{by}, the values of \eqn{\gamma}{gamma} that it does not reject are
@@ -54,6 +54,8 @@ shaded.
 \details{
 A dot marks the estimate with no shift, and a cross a row with a \code{caution}
 of its own. Shifts that are not \link[=mar_sensitivity]{attainable} are hatched.
+With \code{exclusion}, a green box holds the shifts that the data support, and an
+arrow marks each side on which it goes beyond the plot.
 }
 \examples{
 trial <- mar_trial(change ~ baseline, antidepressant, id = patient,

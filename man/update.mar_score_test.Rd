@@ -40,7 +40,8 @@ tests the variables that the result holds. Otherwise it evaluates the call
 again where \code{update()} is called, so the data must be found there. A result
 keeps no data or functions that were put into its call, as by \code{\link[=do.call]{do.call()}},
 and one saved by version 0.1.0 does not know its \code{weights}, \code{cluster},
-\code{subset} or \code{family}. An error then asks for those arguments again.
+\code{subset} or \code{family}. An error then asks for those arguments again. The test
+of a fit is updated only if the fit's formula and data still give that test.
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)

@@ -4,7 +4,7 @@ test_that("the one shift that was asked for is reported with its estimate", {
     mar_report(chosen),
     "2.5 (0.5 to 4.5; p = 0.012) if the missing values in arm b were 2.0"
   )
-  expect_no_match(mar_report(toy_sensitivity(-2:2)), "It was")
+  expect_no_match(mar_report(toy_sensitivity(-2:2)), "(It|estimate) was")
 
   air <- transform(airquality, high = Ozone > 40, late = Month > 6)
   failure <- glm(high %in% TRUE ~ late, binomial, air)
@@ -12,7 +12,7 @@ test_that("the one shift that was asked for is reported with its estimate", {
     mar_report(mar_sensitivity(
       glm(high ~ late, binomial, air), c(0, -Inf), by = ~late
     )),
-    sprintf("It was %.1f (", exp(coef(failure)[[2]])),
+    sprintf("estimate was %.1f (", exp(coef(failure)[[2]])),
     "if the missing values were all non-events."
   )
 })
