@@ -59,9 +59,10 @@ region_verdict <- function(rows, settings) {
   }
   ends <- apply(grid_of(rows, settings), 2L, range)
   table <- settings$support$table
+  is_cut <- ends != rbind(table$conf.low, table$conf.high)
   list(
     rows = rows, estimate = range(rows$estimate),
     conclusions = unique(stats::na.omit(rows$conclusion)),
-    is_cut = any(ends != rbind(table$conf.low, table$conf.high), na.rm = TRUE)
+    is_cut = any(is_cut[, settings$shift$count > 0L])
   )
 }

@@ -17,8 +17,10 @@ read_effect <- function(effect, measure, coefficients, analysis, read, group) {
   # A bare name cannot be evaluated here, and is refused below.
   effect <- tryCatch(effect, error = identity)
   is_formula <- inherits(effect, "formula")
+  is_asked <- length(measure) == 1L
   measure <- match_choice(measure, "measure", names(effect_links))
-  if (measure != "difference" && !(is_formula && length(all.vars(effect)))) {
+  is_idle <- !is_formula || measure != "difference" && !length(all.vars(effect))
+  if (is_asked && is_idle) {
     abort(
       "argument", "`measure` compares the means at two values of a variable. ",
       "Name that variable in a formula, as in `effect = ~arm`."

@@ -100,10 +100,8 @@ shade_support <- function(panel, axes, found) {
       "caution"
     }
   )
-  data.frame(
-    label = sprintf("supported by the data (%s)", paste(notes, collapse = "; ")),
-    col = colour, lty = NA, lwd = 2, pch = 0L
-  )
+  label <- sprintf("supported by the data (%s)", paste(notes, collapse = "; "))
+  data.frame(label, col = colour, lty = NA, lwd = 2, pch = 0L)
 }
 
 #' Mark the joint tipping point of a map, and the line from 0 to it

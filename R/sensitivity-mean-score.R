@@ -25,18 +25,15 @@ mean_score_estimates <- function(analysis, imputation, group, sampling,
   if (interpolate) {
     fit_at <- interpolating(fit_at, tolerance)
   }
-  is_proportion <- identical(effect$effects$measure, "proportion") &&
-    !is.null(effect$assignments)
   function(grid, assume) {
     order <- if (interpolate) coarse_to_fine(grid) else seq_len(nrow(grid))
     found <- map_here(order, function(i) fit_at(grid[i, ]), interpolate)
     found <- matrix(unlist(found[order(order)]), ncol = nrow(grid))
     terms <- seq_len(nrow(found) / 2)
-    estimate <- found[terms, , drop = FALSE]
-    error <- sqrt(found[-terms, , drop = FALSE])
-    list(estimate = estimate, std.error = error, cautions = if (is_proportion) {
-      list(rough_risk = c(pmin(estimate, 1 - estimate) < 2 * error))
-    })
+    list(
+      estimate = found[terms, , drop = FALSE],
+      std.error = sqrt(found[-terms, , drop = FALSE])
+    )
   }
 }
 

@@ -50,6 +50,9 @@ estimated_rows <- function(at, grid, settings) {
       confidence_limits(estimate, error, settings$level, effects)
     )
     own <- take(found$columns, combination)
+    if (identical(effects$measure[effects$is_average], "proportion")) {
+      found$cautions$rough_risk <- common$conf.low < 0 | common$conf.high > 1
+    }
     caution <- row_cautions(settings$cautions, found$cautions, nrow(grid))
     caution <- take(caution, combination)
     if (parameter == "gamma") {

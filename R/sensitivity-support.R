@@ -21,11 +21,17 @@ supported_shifts <- function(exclusion, models, groups, level) {
     return(NULL)
   }
   analysis <- models$analysis
+  read <- models$read
+  if (is_survey_design(read$data) && !is.null(read$arguments$weights)) {
+    abort(
+      "argument", "`exclusion` does not combine with `weights` beside those ",
+      "of a survey design. Fit the model without them."
+    )
+  }
   check_mapped_family(analysis)
   check_tested_groups(groups, models)
-  left_out <- added_frame(
-    exclusion, "exclusion", original_source(models$read, analysis$rows)
-  )
+  left_out <-
+    added_frame(exclusion, "exclusion", original_source(read, analysis$rows))
   arguments <- exclusion_arguments(exclusion, left_out, models)
   codes <- group_codes(groups$group, length(analysis$rows))
   found <- lapply(seq_len(max(codes)), function(j) {

@@ -4,7 +4,8 @@ study$ward <- (seq_len(300) - 1) %/% 5 + 1
 # An average effect in plain R: fill in, fit again, and predict in both arms.
 plain_effect <- function(rows, case) {
   fit_to <- function(formula, rows) {
-    suppressWarnings(glm(formula, case$family, rows, weights = weight))
+    environment(formula) <- environment()
+    suppressWarnings(glm(formula, case$family, rows, weights = rows$weight))
   }
   outcome <- as.character(case$formula[[2]])
   missing <- is.na(rows[[outcome]])
@@ -13,14 +14,16 @@ plain_effect <- function(rows, case) {
   rows[missing, outcome] <- case$family$linkinv(shifted[missing])
   fit <- fit_to(case$formula, rows)
   mean_at <- function(...) {
-    weighted.mean(predict(fit, transform(rows, ...), "response"), rows$weight)
+    rows[names(list(...))] <- list(...)
+    weighted.mean(predict(fit, rows, "response"), rows$weight)
   }
+  older <- rows$age + 1e-4
   link <- list(ratio = log, "odds ratio" = qlogis, difference = c)
   link <- link[[case$measure]]
   switch(deparse(case$effect),
     "~1" = mean_at(),
     "~arm" = link(mean_at(arm = "drug")) - link(mean_at(arm = "control")),
-    "~age" = (mean_at(age = age + 1e-4) - mean_at(age = age - 1e-4)) / 2e-4
+    "~age" = (mean_at(age = older) - mean_at(age = older - 2e-4)) / 2e-4
   )
 }
 

@@ -151,7 +151,7 @@ test_that("an effect or a measure that the fit lacks is refused by name", {
   refuses("must be names", effect = arm)
   refuses("one variable", effect = ~ arm + age)
   refuses("one-sided", effect = y ~ arm)
-  refuses("`effect = ~arm`", measure = "ratio")
+  refuses("`effect = ~arm`", measure = "difference")
   refuses("`effect = ~arm`", effect = ~1, measure = "ratio")
   refuses("must be one of", effect = ~arm, measure = "hazard")
   refuses("can be negative", effect = ~arm, measure = "ratio")

@@ -67,6 +67,8 @@ test_that("a survey's groups are its domains", {
   )
   found <- supported(fit, by = ~arm, exclusion = ~z)
   expect_near(ends(found[2, ]), -rev(confint(test)), 1e-5)
+  fit <- survey::svyglm(y ~ x, design, weights = k)
+  expect_marscore_error(supported(fit, exclusion = ~z), "argument", "`weights`")
 })
 
 test_that("the words say whether the conclusion holds over the region", {
@@ -117,7 +119,7 @@ test_that("a group without a test rules nothing out, and says so", {
   found <- expect_silent(
     mar_sensitivity(lm(y ~ arm + x, complete), by = ~arm, exclusion = ~z)
   )
-  expect_no_match(mar_report(found), "any shift|no test")
+  expect_no_match(mar_report(found), "any shift|no test|attainable part")
 })
 
 test_that("counts that are not Poisson shift further, with a caution", {
