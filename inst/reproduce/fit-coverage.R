@@ -3,7 +3,7 @@
 #
 #   Rscript inst/reproduce/fit-coverage.R [replicates]
 #
-# Run it from the package's top directory: it takes about eight minutes, and
+# Run it from the package's top directory: it takes about half an hour, and
 # writes inst/reproduce/results/fit-coverage.csv. Giving `replicates` makes it a
 # trial, which prints its rates and stores nothing.
 #
