@@ -91,8 +91,7 @@
 #'     the average of that country's sites.}
 #'   \item{Auxiliary values were filled in}{They got an indicator, and their
 #'     linear prediction from the terms of your model. The standard errors take
-#'     those predictions as known, so they are a little too small if many are
-#'     filled.}
+#'     those predictions as known, so they are too small if many are filled.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -270,7 +269,10 @@ caution_table <- rbind(
   ),
   filled_auxiliary = new_caution(
     "missing auxiliary values were filled in",
-    "missing auxiliary values were filled in, with an indicator for each"
+    paste(
+      "missing auxiliary values were filled in, with an indicator for each,",
+      "which can make the intervals too short"
+    )
   ),
   # Of the shifts that the data support.
   wide_range = new_caution(
