@@ -110,7 +110,10 @@
 #'     `small`, `reduced` or `pattern`. Or a test that is not weak also failed
 #'     to reject some far shifts, at which few rows carry all the weight, and
 #'     those are left out. Or a Poisson model's counts have over 1.5 times its
-#'     variance, and the range, though scaled by that factor, is rough.}
+#'     variance, and the range, though scaled by that factor, is rough. Or a
+#'     linear model's residuals are twice as spread in one quarter of its means
+#'     as in another, so that the range may be misplaced. Transform the
+#'     outcome.}
 #'   \item{No test was possible}{A warning gave the reason. The group's range is
 #'     unbounded.}
 #'   \item{The data speak against the restriction}{The test has the caution

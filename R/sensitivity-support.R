@@ -185,7 +185,7 @@ group_support <- function(own, arguments, models, level) {
       raised[["small"]] || has_few_clusters(model$sampling$survey),
     "too few rows for every curve" = raised[["reduced"]],
     "a pattern that the test could not follow" = raised[["pattern"]],
-    "overdispersed counts" = mapped$is_overdispersed
+    mapped$doubts
   )
   list(
     low = mapped$delta[[1L]], high = mapped$delta[[2L]],
@@ -200,7 +200,7 @@ group_support <- function(own, arguments, models, level) {
 
 #' The `delta` that some values of `gamma` give
 #' @param rows The positions of a group's recorded rows.
-#' @return A list of those, and whether the outcome `is_overdispersed`.
+#' @return A list of those, and a named logical of `doubts` about them.
 #' @noRd
 mapped_gammas <- function(gamma, rows, models) {
   analysis <- models$analysis
@@ -216,7 +216,20 @@ mapped_gammas <- function(gamma, rows, models) {
     delta[is.finite(gamma)] <-
       vapply(gamma[is.finite(gamma)], tilted_mean, 0, residuals, weights)
   }
-  list(delta = delta, is_overdispersed = is_overdispersed)
+  list(delta = delta, doubts = c(
+    "overdispersed counts" = is_overdispersed,
+    "residuals of unequal spread" =
+      link == "identity" && has_unequal_spread(residuals, means)
+  ))
+}
+
+#' Whether residuals are twice as spread in one quarter of their `means` as in
+#' another, with enough rows to tell
+#' @noRd
+has_unequal_spread <- function(residuals, means) {
+  quarter <- ceiling(4 * rank(means) / length(means))
+  squares <- tapply(residuals^2, quarter, mean)[table(quarter) >= 25L]
+  length(squares) > 1L && max(squares) > 4 * min(squares)
 }
 
 #' The mean of some `values` whose `weights` are multiplied by exp(-gamma value)

@@ -101,8 +101,7 @@ counted by the weight of its recorded rows. A site within a country takes
 the average of that country's sites.}
 \item{Auxiliary values were filled in}{They got an indicator, and their
 linear prediction from the terms of your model. The standard errors take
-those predictions as known, so they are a little too small if many are
-filled.}
+those predictions as known, so they are too small if many are filled.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add
@@ -123,7 +122,10 @@ unbounded. The range is valid, but says little.}
 \code{small}, \code{reduced} or \code{pattern}. Or a test that is not weak also failed
 to reject some far shifts, at which few rows carry all the weight, and
 those are left out. Or a Poisson model's counts have over 1.5 times its
-variance, and the range, though scaled by that factor, is rough.}
+variance, and the range, though scaled by that factor, is rough. Or a
+linear model's residuals are twice as spread in one quarter of its means
+as in another, so that the range may be misplaced. Transform the
+outcome.}
 \item{No test was possible}{A warning gave the reason. The group's range is
 unbounded.}
 \item{The data speak against the restriction}{The test has the caution

@@ -122,7 +122,6 @@ cover <- function(data, model, by, design, in_fit, mechanism, gamma,
     ))
   }))
   covers <- (found$conf.low <= truth & truth <= found$conf.high) %in% TRUE
-  is_warned <- grepl("narrow|against", found$caution)
   unit <- if (model == "linear") sd(study$data[[study$y]]) else 1
   width <- (found$conf.high - found$conf.low) / unit
   data.frame(
@@ -132,8 +131,7 @@ cover <- function(data, model, by, design, in_fit, mechanism, gamma,
     median_width = round(median(width, na.rm = TRUE), 2),
     unbounded = round(mean(is.infinite(width)), 3),
     in_pieces = round(mean(grepl("extreme", found$caution)), 3),
-    weak = round(mean(grepl("weak", found$caution)), 3),
-    missed_unwarned = round(mean(!covers & !is_warned), 4)
+    weak = round(mean(grepl("weak", found$caution)), 3)
   )
 }
 

@@ -134,6 +134,15 @@ test_that("counts that are not Poisson shift further, with a caution", {
   expect_equal(ends(found[[2]]), ends(found[[1]]), tolerance = 0.1)
 })
 
+test_that("residuals whose spread grows with the mean have a caution", {
+  rows <- simulate_exclusion()
+  doubts <- function(formula) {
+    supported(lm(formula, rows), exclusion = ~z)$caution
+  }
+  expect_match(doubts(exp(y / 2) ~ x + z), "unequal spread")
+  expect_no_match(doubts(y ~ x + z), "unequal spread")
+})
+
 test_that("a model in which gamma gives no delta is refused by name", {
   rows <- simulate_exclusion(300)
   refuses <- function(pattern, formula, family) {
