@@ -27,7 +27,7 @@ effect_function <- function(effect, beta, basis, handle, by_row) {
     found <- core_standardised_means(
       handle, assigned, move, coefficients_at(move)[assigned$own], by_row
     )
-    compared <- if (is.null(found$status)) compared_means(found$averages, link)
+    compared <- compared_means(found$averages, link)
     if (is.null(compared)) {
       return(NULL)
     }
@@ -55,7 +55,7 @@ compared_means <- function(averages, link) {
     return(list(estimate = c(mix %*% averages), mix = mix))
   }
   means <- averages[[1L]] + c(0, averages[-1L])
-  if (all(means > 0 & (means < 1 | link$name == "log"))) {
+  if (isTRUE(all(means > 0 & (means < 1 | link$name == "log")))) {
     values <- link$linkfun(means)
     slopes <- 1 / link$mu.eta(values)
     list(

@@ -80,16 +80,15 @@ Rcpp::List core_standardised_means(SEXP handle, SEXP assignments, SEXP move,
     given.changes.push_back(
         marscore::as_design(field(change, "x"), field(change, "offset"), n));
   }
-  return marscore::with_status([&] {
-    const marscore::StandardisedMeans found = marscore::standardise(
-        estimator, given, marscore::as_vector(move), marscore::as_vector(own));
-    return Rcpp::List::create(
-        Named("averages") = marscore::as_r_vector(found.averages),
-        Named("gradient") = as_r_matrix(found.gradient),
-        Named("own_gradient") = as_r_matrix(found.own_gradient),
-        Named("meat") = as_r_matrix(found.meat),
-        Named("cross") = as_r_matrix(found.cross),
-        Named("influence") = with_influence ? as_r_matrix(found.influence)
-                                            : Rcpp::NumericMatrix());
-  });
+  const marscore::StandardisedMeans found =
+      marscore::Standardiser(estimator, given, marscore::as_vector(own),
+                             with_influence)
+          .at(marscore::as_vector(move));
+  return Rcpp::List::create(
+      Named("averages") = marscore::as_r_vector(found.averages),
+      Named("gradient") = as_r_matrix(found.gradient),
+      Named("own_gradient") = as_r_matrix(found.own_gradient),
+      Named("meat") = as_r_matrix(found.meat),
+      Named("cross") = as_r_matrix(found.cross),
+      Named("influence") = as_r_matrix(found.influence));
 }

@@ -68,6 +68,16 @@ test_that("estimates and errors agree with plain R and its jackknife", {
   }
 })
 
+test_that("a row's predicted risk may pass 1 in the arm that it was not in", {
+  rows <- data.frame(
+    arm = rep(c(0, 0, 1), each = 40), old = rep(c(0, 1, 0), each = 40),
+    y = rep(c(1, 0, NA, 1, 0, NA, 1, 0, NA), c(9, 27, 4, 27, 9, 4, 18, 18, 4))
+  )
+  fit <- glm(y ~ arm + old, binomial("log"), rows, start = c(-1.4, 0.6, 1))
+  found <- mar_sensitivity(fit, 0, effect = ~arm, measure = "ratio")
+  expect_near(found$estimate, 2, 1e-5)
+})
+
 test_that("an interpolated effect is that of a fit at each shift", {
   rows <- simulate_rows(6000)
   fit <- glm(event ~ arm * x, binomial, rows)

@@ -11,6 +11,7 @@
 #ifndef MARSCORE_CORE_SENSITIVITY_STANDARDISED_MEANS_H_
 #define MARSCORE_CORE_SENSITIVITY_STANDARDISED_MEANS_H_
 
+#include <utility>
 #include <vector>
 
 #include "mean_score.h"
@@ -31,91 +32,161 @@ struct StandardisedMeans {
   // coefficients of the columns that change.
   MatrixXd gradient;
   MatrixXd own_gradient;
-  MatrixXd influence;  // with a row for each row
+  MatrixXd influence;  // with a row for each row, if it was asked for
   // The sums of its products with itself, and with the rows' u.
   MatrixXd meat;
   MatrixXd cross;
 };
 
-// `move` is the last estimate of `fit`, and `own` has the coefficients of the
-// columns that change.
-inline StandardisedMeans standardise(const MeanScore& fit,
-                                     const Assignments& assignments,
-                                     const VectorXd& move,
-                                     const VectorXd& own) {
-  const MeanScoreProblem& problem = fit.problem();
-  const Kernels& kernels = *problem.control.kernels;
-  const Columns& z = fit.columns();
-  const auto count = static_cast<Index>(assignments.changes.size());
-  VectorXd coefficients = VectorXd::Zero(z.count());
-  coefficients.head(problem.rank) = move;
+// One pass over the rows. The averages are not known until its end, so the sums
+// are of a = w (v - c), where c is the average of the first block.
+class Standardiser {
+ public:
+  // `own` has the coefficients of the columns that change.
+  Standardiser(const MeanScore& fit, const Assignments& assignments,
+               VectorXd own, bool with_influence)
+      : fit_(fit),
+        problem_(fit.problem()),
+        assignments_(assignments),
+        own_(std::move(own)),
+        count_(static_cast<Index>(assignments.changes.size())),
+        a_(count_ + 1),
+        centres_(count_),
+        totals_(VectorXd::Zero(count_ + 1)),
+        products_(MatrixXd::Zero(count_ + 1, count_ + 1)),
+        gradients_(count_, VectorXd::Zero(fit.columns().count())),
+        crosses_(count_ + 1, gradients_.front()),
+        own_gradient_(MatrixXd::Zero(own_.size(), count_)),
+        influence_(with_influence ? problem_.n : 0, count_) {}
 
-  StandardisedMeans found;
-  found.averages.setZero(count);
-  found.own_gradient.setZero(own.size(), count);
-  found.influence.resize(problem.n, count);
-  std::vector<VectorXd> gradients(count, VectorXd::Zero(z.count()));
-  Values eta;
-  Values moved;
-  Values weights;
-  Values scale;
-  Values column;
-  z.for_each_panel([&](Rows rows, Panel& panel) {
-    read(problem.z.offset, rows, 0, kernels, eta);
-    panel.add_product(coefficients, eta);
-    read_weights(problem.weights, rows, kernels, weights);
-    const auto add_own = [&](Index from, const Values& slope, Index to) {
-      for (Index j = 0; j < own.size(); ++j) {
-        read(assignments.changes[from].columns[j], rows, 0, kernels, column);
-        found.own_gradient(j, to) += (slope * column).sum();
-      }
-    };
+  // `move` is the last estimate of the fit.
+  StandardisedMeans at(const VectorXd& move) && {
+    VectorXd coefficients = VectorXd::Zero(fit_.columns().count());
+    coefficients.head(problem_.rank) = move;
+    Values eta;
+    fit_.columns().for_each_panel([&](Rows rows, Panel& panel) {
+      read(problem_.z.offset, rows, 0, *problem_.control.kernels, eta);
+      panel.add_product(coefficients, eta);
+      add_means(rows, panel, eta);
+      add_products(rows, panel);
+    });
+    return finished();
+  }
+
+ private:
+  static Eigen::Map<const ArrayXd> block_of(const double* column, Rows rows) {
+    return {column + rows.first, rows.count};
+  }
+
+  Eigen::Map<const ArrayXd> change(Index l, Index j, Rows rows) const {
+    return block_of(assignments_.changes[l].columns[j], rows);
+  }
+
+  template <typename Array>
+  double scaled_sum(const Array& values, Rows rows) const {
+    if (assignments_.scale == nullptr) return values.sum();
+    return (values * block_of(assignments_.scale, rows)).sum();
+  }
+
+  // As in predict(), a mean may lie beyond the family's range.
+  void means_under(Index l, Rows rows, const Values& eta, Means& out) const {
+    Values moved = eta;
+    if (const double* offset = assignments_.changes[l].offset) {
+      moved.head(rows.count) += block_of(offset, rows);
+    }
+    for (Index j = 0; j < own_.size(); ++j) {
+      moved.head(rows.count) += own_[j] * change(l, j, rows);
+    }
+    problem_.means(moved, out);
+  }
+
+  // Leaves the block's a in `a_`, followed by its weights.
+  void add_means(Rows rows, Panel& panel, const Values& eta) {
+    Values& weights = a_.back();
+    read_weights(problem_.weights, rows, *problem_.control.kernels, weights);
     Means first(rows.padded);
     Means later(rows.padded);
-    for (Index l = 0; l < count; ++l) {
-      read(assignments.changes[l].offset, rows, 0, kernels, moved);
-      for (Index j = 0; j < own.size(); ++j) {
-        read(assignments.changes[l].columns[j], rows, 0, kernels, column);
-        moved += own[j] * column;
-      }
+    const auto head = [&](Values& values) { return values.head(rows.count); };
+    for (Index l = 0; l < count_; ++l) {
       Means& means = l == 0 ? first : later;
-      problem.means(eta + moved, means);
-      if (!means.in_range()) {
-        throw Failure{Status::kInvalidMean, Stage::kOutcome};
+      means_under(l, rows, eta, means);
+      means.slope *= weights;
+      for (Index j = 0; j < own_.size(); ++j) {
+        const auto slope = head(means.slope) * change(l, j, rows);
+        const auto excess = slope - head(first.slope) * change(0, j, rows);
+        own_gradient_(j, l) += l == 0 ? slope.sum() : scaled_sum(excess, rows);
       }
-      read(l == 0 ? nullptr : assignments.scale, rows, 1, kernels, scale);
-      add_own(l, weights * scale * means.slope, l);
       if (l > 0) {
-        add_own(0, -weights * scale * first.slope, l);
-        later.value = scale * (later.value - first.value);
-        later.slope = scale * (later.slope - first.slope);
+        later.value -= first.value;
+        later.slope -= first.slope;
       }
-      found.averages[l] += (weights * means.value).sum();
-      panel.add_cross(weights * means.slope, gradients[l]);
-      write(means.value, rows, found.influence.col(l).data());
-    }
-  });
-
-  const Eigen::Map<const ArrayXd> w(problem.weights, problem.n);
-  const double total = w.sum();
-  found.averages /= total;
-  found.own_gradient /= total;
-  found.gradient.resize(problem.rank, count);
-  found.cross.resize(problem.rank, count);
-  found.meat.resize(count, count);
-  for (Index l = 0; l < count; ++l) {
-    found.gradient.col(l) = gradients[l].head(problem.rank) / total;
-    auto influence = found.influence.col(l).array();
-    influence = w * (influence - found.averages[l]) * (1 / total);
-    found.cross.col(l) =
-        z.cross(influence * fit.residuals().array()).head(problem.rank);
-    for (Index k = 0; k <= l; ++k) {
-      found.meat(l, k) = found.meat(k, l) =
-          found.influence.col(l).dot(found.influence.col(k));
+      if (l > 0 && assignments_.scale != nullptr) {
+        head(later.value) *= block_of(assignments_.scale, rows);
+        head(later.slope) *= block_of(assignments_.scale, rows);
+      }
+      panel.add_cross(means.slope, gradients_[l]);
+      if (rows.first == 0) {
+        centres_[l] = (weights * means.value).sum() / weights.sum();
+      }
+      a_[l] = weights * (means.value - centres_[l]);
     }
   }
-  return found;
-}
+
+  void add_products(Rows rows, Panel& panel) {
+    const Values residuals =
+        Columns::padded_with_zeros(fit_.residuals().array(), rows);
+    for (Index l = 0; l <= count_; ++l) {
+      totals_[l] += a_[l].sum();
+      for (Index k = 0; k <= l; ++k) products_(l, k) += (a_[l] * a_[k]).sum();
+      panel.add_cross(a_[l] * residuals, crosses_[l]);
+      if (l < count_ && influence_.rows() > 0) {
+        write(a_[l], rows, influence_.col(l).data());
+      }
+    }
+  }
+
+  StandardisedMeans finished() {
+    const double total = totals_[count_];
+    const VectorXd beyond = totals_.head(count_) / total;
+    // A row's influence is its a and its weight, times this.
+    MatrixXd to_influence(count_ + 1, count_);
+    to_influence << MatrixXd::Identity(count_, count_), -beyond.transpose();
+    to_influence /= total;
+    const MatrixXd products = products_.selfadjointView<Eigen::Lower>();
+    const MatrixXd half = products.lazyProduct(to_influence);
+    MatrixXd gradient(problem_.rank, count_);
+    MatrixXd cross(problem_.rank, count_);
+    const Eigen::Map<const VectorXd> weights(problem_.weights,
+                                             influence_.rows());
+    for (Index l = 0; l < count_; ++l) {
+      gradient.col(l) = gradients_[l].head(problem_.rank) / total;
+      cross.col(l) =
+          (crosses_[l] - beyond[l] * crosses_.back()).head(problem_.rank) /
+          total;
+      influence_.col(l) = (influence_.col(l) - beyond[l] * weights) / total;
+    }
+    return {centres_ + beyond,
+            std::move(gradient),
+            own_gradient_ / total,
+            std::move(influence_),
+            to_influence.transpose().lazyProduct(half),
+            std::move(cross)};
+  }
+
+  const MeanScore& fit_;
+  const MeanScoreProblem& problem_;
+  const Assignments& assignments_;
+  VectorXd own_;
+  Index count_;
+  std::vector<Values> a_;
+  VectorXd centres_;   // c
+  VectorXd totals_;    // of `a_`
+  MatrixXd products_;  // of `a_` with itself: a lower triangle
+  std::vector<VectorXd> gradients_;
+  std::vector<VectorXd> crosses_;  // of `a_` with u
+  MatrixXd own_gradient_;
+  MatrixXd influence_;
+};
 
 }  // namespace marscore
 
