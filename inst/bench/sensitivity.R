@@ -4,7 +4,7 @@
 #
 #   OMP_NUM_THREADS=1 Rscript inst/bench/sensitivity.R
 #
-# Run it from the package's top directory on an idle machine: it takes about two
+# Run it from the package's top directory on an idle machine: it takes about four
 # minutes, and writes inst/bench/results/sensitivity.csv.
 
 library(marscore)
