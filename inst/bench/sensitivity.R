@@ -4,8 +4,8 @@
 #
 #   OMP_NUM_THREADS=1 Rscript inst/bench/sensitivity.R
 #
-# Run it from the package's top directory on an idle machine: it takes about four
-# minutes, and writes inst/bench/results/sensitivity.csv.
+# Run it from the package's top directory on an idle machine: it takes about
+# four minutes, and writes inst/bench/results/sensitivity.csv.
 
 library(marscore)
 source("inst/bench/timing.R")
