@@ -73,7 +73,7 @@ test_family <- function(read) {
     y <- response_values(take_rows(read$outcome$column, read$fitted))
     if (any(y != round(y), na.rm = TRUE)) {
       quasi <- as.name(paste0("quasi", family$family))
-      return(bquote(`::`(stats, .(quasi))(.(family$link))))
+      return(as.call(list(call("::", quote(stats), quasi), family$link)))
     }
   }
   family

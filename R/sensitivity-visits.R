@@ -52,8 +52,21 @@ visits_estimator <- function(problem, at, shift, search, method, cautions,
       small_interval = is_too_small(recorded, group, core),
       unmodelled = length(unmodelled) > 0L, thin = problem$thin,
       filled = names(trial$filled),
-      extrapolated = extrapolated_terms(problem$predictors, recorded)
+      extrapolated = extrapolated_terms(of_numbers(problem$predictors), recorded)
     ), cautions)
+  )
+}
+
+#' The `x` and `terms` of a `target_matrix()` that are not made of factors alone
+#'
+#' A level with no outcome is not extrapolated to: it takes the others' average.
+#' @noRd
+of_numbers <- function(design) {
+  has_number <- vapply(design$model$terms[design$terms], function(variables) {
+    !all(vapply(design$columns[variables], is_categorical, NA))
+  }, NA)
+  list(
+    x = design$x[, has_number, drop = FALSE], terms = design$terms[has_number]
   )
 }
 
