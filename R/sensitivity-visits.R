@@ -52,7 +52,8 @@ visits_estimator <- function(problem, at, shift, search, method, cautions,
       small_interval = is_too_small(recorded, group, core),
       unmodelled = length(unmodelled) > 0L, thin = problem$thin,
       filled = names(trial$filled),
-      extrapolated = extrapolated_terms(of_numbers(problem$predictors), recorded)
+      extrapolated =
+        extrapolated_terms(of_numbers(problem$predictors), recorded)
     ), cautions)
   )
 }
