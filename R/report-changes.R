@@ -158,7 +158,7 @@ region_sentence <- function(verdict, subject, found, style) {
   conclusions <- if (is_judged_effect(style$effect, found)) verdict$conclusions
   sentence(
     "over ", if (verdict$is_cut) "the attainable part of ", "that range, ",
-    sub(",$", "", subject), " lay between ",
+    subject, " lay between ",
     join_with_and(effect_numbers(verdict$estimate, style)),
     if (length(conclusions) > 1L) {
       ", and the conclusion did not hold throughout"

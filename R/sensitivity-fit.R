@@ -46,7 +46,8 @@
 #' other variables of the model and of `auxiliary` allowed to affect
 #' missingness. Its [confidence set][confint.mar_score_test] for
 #' \eqn{\gamma}{gamma} gives a range of `delta`. The print, map and report say
-#' whether the conclusion holds throughout those ranges.
+#' whether the conclusion holds throughout those ranges. The test leaves out any
+#' level, such as a site, in which its group has no recorded outcome.
 #'
 #' The ranges are only as good as the restriction, which the data cannot verify.
 #' They also take the log odds of being recorded to be linear in the outcome,

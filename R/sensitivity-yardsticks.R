@@ -6,21 +6,19 @@
 #' @noRd
 with_yardsticks <- function(tips, search, settings) {
   moving <- moving_group(tips, settings)
-  implied_at <- function(delta) {
+  each_tip <- function(fun) {
     vapply(seq_along(moving), function(i) {
-      if (is.null(search$implied)) {
-        return(NA_real_)
-      }
-      search$implied(delta[[i]], moving[[i]], tips[["assume"]][i])
+      if (is.null(search$implied)) NA_real_ else fun(i)
     }, 0)
   }
-  tips$implied <- implied_at(tips$delta)
+  implied_at <- function(i, delta = tips$delta[[i]]) {
+    search$implied(delta, moving[[i]], tips[["assume"]][i])
+  }
+  tips$implied <- each_tip(implied_at)
   tips$recorded <- as.double(search$recorded)[moving]
   tips$explained <- if (is.null(search$explained)) {
     link <- stats::make.link(settings$shift$scale)$linkfun
-    means <- c(implied_at(numeric(length(moving))), tips$recorded)
-    c(matrix(if (length(moving) > 0L) link(means) else means, ncol = 2L) %*%
-        c(1, -1))
+    each_tip(function(i) link(implied_at(i, 0)) - link(tips$recorded[[i]]))
   } else {
     search$explained[moving]
   }

@@ -123,7 +123,8 @@ the \link[=mar_score_test]{flexible test} is run with those left out, and with t
 other variables of the model and of \code{auxiliary} allowed to affect
 missingness. Its \link[=confint.mar_score_test]{confidence set} for
 \eqn{\gamma}{gamma} gives a range of \code{delta}. The print, map and report say
-whether the conclusion holds throughout those ranges.
+whether the conclusion holds throughout those ranges. The test leaves out any
+level, such as a site, in which its group has no recorded outcome.
 
 The ranges are only as good as the restriction, which the data cannot verify.
 They also take the log odds of being recorded to be linear in the outcome,

@@ -28,3 +28,8 @@ test_that("a region is judged only where it is attainable", {
   expect_near(answer_of(result)$supported$estimate, c(2.5, 3.5), 1e-6)
   expect_says(mar_report(result), "the attainable part of that range")
 })
+
+test_that("an effect's qualifier is closed in the sentence on the region", {
+  result <- supported_toy(-1, 1, effects = list(where = list(c(age = "0"))))
+  expect_says(mar_report(result), "where age was 0, lay between")
+})

@@ -26,3 +26,12 @@ test_that("a print gives each kind of supported range", {
   expect_says(empty, "no delta in arm a")
   expect_no_match(empty, "that region")
 })
+
+test_that("shifts in one direction that together change a result are given", {
+  falling <- function(delta) 3 - rowSums(delta) / 4
+  result <- bounded_toy(data.frame(a = 2.5, b = 2), c(2, 8), estimate = falling)
+  expect_says(
+    printed(result),
+    "Together they make it inconclusive at delta = 2.5 in arm a and 2 in arm b."
+  )
+})
