@@ -9,16 +9,24 @@ core_binary_fill <- function(problem, model, copies_reference) {
     .Call(`_marscore_core_binary_fill`, problem, model, copies_reference)
 }
 
-core_binary_log_odds <- function(fill) {
-    .Call(`_marscore_core_binary_log_odds`, fill)
+core_chances <- function(chances, delta) {
+    .Call(`_marscore_core_chances`, chances, delta)
 }
 
-core_binary_analysis <- function(fill, delta) {
-    .Call(`_marscore_core_binary_analysis`, fill, delta)
+core_logistic_analysis <- function(chances, delta) {
+    .Call(`_marscore_core_logistic_analysis`, chances, delta)
 }
 
-core_imputation <- function(problem, covariance, control) {
-    .Call(`_marscore_core_imputation`, problem, covariance, control)
+core_imputation <- function(problem) {
+    .Call(`_marscore_core_imputation`, problem)
+}
+
+core_missing_scores <- function(problem) {
+    .Call(`_marscore_core_missing_scores`, problem)
+}
+
+core_responders <- function(analysis, scores) {
+    .Call(`_marscore_core_responders`, analysis, scores)
 }
 
 core_jackknife <- function(handle, clusters) {

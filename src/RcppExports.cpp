@@ -33,36 +33,56 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_binary_log_odds
-Rcpp::NumericVector core_binary_log_odds(SEXP fill);
-RcppExport SEXP _marscore_core_binary_log_odds(SEXP fillSEXP) {
+// core_chances
+Rcpp::NumericVector core_chances(SEXP chances, SEXP delta);
+RcppExport SEXP _marscore_core_chances(SEXP chancesSEXP, SEXP deltaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type fill(fillSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_binary_log_odds(fill));
+    Rcpp::traits::input_parameter< SEXP >::type chances(chancesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type delta(deltaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chances(chances, delta));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_binary_analysis
-Rcpp::List core_binary_analysis(SEXP fill, SEXP delta);
-RcppExport SEXP _marscore_core_binary_analysis(SEXP fillSEXP, SEXP deltaSEXP) {
+// core_logistic_analysis
+Rcpp::List core_logistic_analysis(SEXP chances, SEXP delta);
+RcppExport SEXP _marscore_core_logistic_analysis(SEXP chancesSEXP, SEXP deltaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type fill(fillSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type chances(chancesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type delta(deltaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_binary_analysis(fill, delta));
+    rcpp_result_gen = Rcpp::wrap(core_logistic_analysis(chances, delta));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_imputation
-Rcpp::List core_imputation(SEXP problem, SEXP covariance, SEXP control);
-RcppExport SEXP _marscore_core_imputation(SEXP problemSEXP, SEXP covarianceSEXP, SEXP controlSEXP) {
+Rcpp::List core_imputation(SEXP problem);
+RcppExport SEXP _marscore_core_imputation(SEXP problemSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type control(controlSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_imputation(problem, covariance, control));
+    rcpp_result_gen = Rcpp::wrap(core_imputation(problem));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_missing_scores
+Rcpp::List core_missing_scores(SEXP problem);
+RcppExport SEXP _marscore_core_missing_scores(SEXP problemSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type problem(problemSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_missing_scores(problem));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_responders
+SEXP core_responders(SEXP analysis, SEXP scores);
+RcppExport SEXP _marscore_core_responders(SEXP analysisSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type analysis(analysisSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_responders(analysis, scores));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -371,9 +391,11 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_marscore_core_binary_model", (DL_FUNC) &_marscore_core_binary_model, 1},
     {"_marscore_core_binary_fill", (DL_FUNC) &_marscore_core_binary_fill, 3},
-    {"_marscore_core_binary_log_odds", (DL_FUNC) &_marscore_core_binary_log_odds, 1},
-    {"_marscore_core_binary_analysis", (DL_FUNC) &_marscore_core_binary_analysis, 2},
-    {"_marscore_core_imputation", (DL_FUNC) &_marscore_core_imputation, 3},
+    {"_marscore_core_chances", (DL_FUNC) &_marscore_core_chances, 2},
+    {"_marscore_core_logistic_analysis", (DL_FUNC) &_marscore_core_logistic_analysis, 2},
+    {"_marscore_core_imputation", (DL_FUNC) &_marscore_core_imputation, 1},
+    {"_marscore_core_missing_scores", (DL_FUNC) &_marscore_core_missing_scores, 1},
+    {"_marscore_core_responders", (DL_FUNC) &_marscore_core_responders, 2},
     {"_marscore_core_jackknife", (DL_FUNC) &_marscore_core_jackknife, 2},
     {"_marscore_core_little_test", (DL_FUNC) &_marscore_core_little_test, 3},
     {"_marscore_core_mean_score", (DL_FUNC) &_marscore_core_mean_score, 1},

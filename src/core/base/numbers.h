@@ -4,6 +4,8 @@
 
 #include <Eigen/Core>
 #include <limits>
+#include <numeric>
+#include <vector>
 
 namespace marscore {
 
@@ -17,6 +19,13 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
 inline double square(double value) { return value * value; }
+
+// The positions of all of `count` things.
+inline std::vector<Index> all_of(Index count) {
+  std::vector<Index> found(count);
+  std::iota(found.begin(), found.end(), 0);
+  return found;
+}
 
 }  // namespace marscore
 

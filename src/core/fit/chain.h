@@ -50,6 +50,36 @@ inline std::vector<MatrixXd> precisions(const Chain& model) {
   return found;
 }
 
+// Multiplies each visit of a chain with no covariates by its entry in `scales`.
+inline void rescale(const VectorXd& scales, Chain& model) {
+  for (Index t = 0; t < model.cols(); ++t) {
+    model(t, t) += 2 * std::log(scales[t]);
+    for (Index s = 0; s < t; ++s) model(s, t) *= scales[t] / scales[s];
+  }
+}
+
+// For a chain with no covariates, column t holds the slopes of `visit` on the
+// visits up to t. Each column comes from the next, by putting for that one's
+// last visit its own regression.
+inline MatrixXd regressions_of(const Chain& model, Index visit) {
+  MatrixXd found = MatrixXd::Zero(model.cols(), model.cols());
+  found.row(visit).tail(found.cols() - visit).setOnes();
+  for (Index t = visit; t > 0; --t) {
+    found.col(t - 1).head(t) =
+        found.col(t).head(t) + found(t, t) * model.col(t).head(t);
+  }
+  return found;
+}
+
+// The variance of the visit of those `regressions` given the first `known`.
+inline double variance_given(const Chain& model, const MatrixXd& regressions,
+                             Index known) {
+  const Index rest = model.cols() - known;
+  return (regressions.diagonal().tail(rest).array().square() *
+          model.diagonal().tail(rest).array().exp())
+      .sum();
+}
+
 // For each visit, the weighted sums of 1 and of z z' over those who reach it.
 struct Reached {
   VectorXd weights;
@@ -176,6 +206,13 @@ inline Chain fit_compound_symmetry(const Reached& reached,
     model(p + t, t) = std::log(rest);
   }
   return model;
+}
+
+inline Chain fit(const Reached& reached, Covariance covariance,
+                 const VectorXd& scales) {
+  return covariance == Covariance::kCompoundSymmetry
+             ? fit_compound_symmetry(reached, scales)
+             : fit_separately(reached, covariance);
 }
 
 }  // namespace chain

@@ -64,14 +64,15 @@ class ConditionalNormal {
   }
 
   // Turns the coefficients c of c'z into those of its conditional mean, in
-  // which the missing entries have none.
-  void move_to_observed(VectorXd& coefficients) {
+  // which the missing entries have none. Returns its conditional variance.
+  double move_to_observed(VectorXd& coefficients) {
     for (Index a = 0; a < count(); ++a) pull_[a] = coefficients[(*missing_)[a]];
     multiply(count());
     for (Index a = 0; a < count(); ++a) {
       coefficients += means_[a] * precision_->col((*missing_)[a]);
     }
     for (const Index at : *missing_) coefficients[at] = 0;
+    return -pull_.head(count()).dot(means_.head(count()));
   }
 
  private:
@@ -109,7 +110,7 @@ inline MatrixXd condensed(MatrixXd rows) {
     root(j, kept) = length;
     for (Index k = j + 1; k < size; ++k) {
       root(k, kept) = rows.col(j).dot(rows.col(k));
-      rows.col(k) -= root(k, kept) * rows.col(j);
+      if (root(k, kept) != 0) rows.col(k) -= root(k, kept) * rows.col(j);
     }
     ++kept;
   }

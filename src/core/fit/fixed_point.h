@@ -40,6 +40,11 @@ class Accelerator {
     factor_ = Cholesky(slope_.transpose().lazyProduct(slope_));
   }
 
+  // The Jacobian costs a step of EM for each parameter, and their cube.
+  static bool repays(const Chain& fit, Index patients) {
+    return fit.size() <= std::min<Index>(4 * patients, 1500);
+  }
+
   Chain lengthen(const Chain& step) const {
     const VectorXd longer =
         factor_.solve(slope_.transpose().lazyProduct(flat(step)));

@@ -1,5 +1,5 @@
-// Maximum likelihood for normal outcomes at repeated visits, with a mean for
-// each visit and covariate. This is the FIT stage of a trial's analysis.
+// Maximum likelihood for the model of visit_model.h, with a mean for each visit
+// and covariate, and one covariance.
 //
 // As a chain of regressions (chain.h), the model needs no value after a
 // patient's last recorded visit. So EM has only the gaps to fill, and not the
@@ -7,9 +7,7 @@
 #ifndef MARSCORE_CORE_FIT_REPEATED_MEASURES_H_
 #define MARSCORE_CORE_FIT_REPEATED_MEASURES_H_
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -18,49 +16,26 @@
 #include "conditional_normal.h"
 #include "fixed_point.h"
 #include "thin_levels.h"
+#include "visit_model.h"
 #include "visit_totals.h"
 
 namespace marscore {
 
-// A fitted model, in the units of the outcomes.
-struct VisitModel {
-  MatrixXd coefficients;  // of the means on x, with a column for each visit
-  Chain residuals;        // the chain of the outcomes less their means
-
-  // Column t holds the slopes of the residual at `visit` on the residuals up
-  // to visit t. Each column comes from the next, by putting for that one's last
-  // visit its own regression.
-  MatrixXd regressions_of(Index visit) const {
-    MatrixXd found = MatrixXd::Zero(residuals.cols(), residuals.cols());
-    found.row(visit).tail(found.cols() - visit).setOnes();
-    for (Index t = visit; t > 0; --t) {
-      found.col(t - 1).head(t) =
-          found.col(t).head(t) + found(t, t) * residuals.col(t).head(t);
-    }
-    return found;
-  }
-};
-
-class RepeatedMeasures {
+class RepeatedMeasures : public VisitFit {
  public:
-  // The weights are positive and sum to 1, and the columns of `x` are
-  // orthonormal under them. `penalty` is that of thin_levels.h. Throws a
-  // Failure, as does fit().
-  RepeatedMeasures(MatrixXd outcomes, MatrixXd x, VectorXd weights,
-                   MatrixXd penalty, Covariance covariance,
+  RepeatedMeasures(VisitData data, Covariance covariance,
                    const Control& control)
-      : y_(std::move(outcomes)),
-        x_(std::move(x)),
-        weights_(std::move(weights)),
-        penalty_(std::move(penalty)),
+      : y_(std::move(data.outcomes)),
+        x_(std::move(data.x)),
+        weights_(std::move(data.weights)),
+        penalty_(std::move(data.x_penalty)),
         covariance_(covariance),
         control_(control),
         centres_(p(), visits()),
         scales_(visits()),
         totals_(p(), visits()) {
     for (Index t = 0; t < visits(); ++t) standardise(t);
-    std::vector<Index> everyone(x_.rows());
-    std::iota(everyone.begin(), everyone.end(), 0);
+    const std::vector<Index> everyone = all_of(x_.rows());
     for (Pattern& pattern : find_patterns(everyone, x_, y_, weights_)) {
       totals_.add(pattern, 1);
       if (!pattern.gaps.empty()) gapped_.push_back(std::move(pattern));
@@ -72,15 +47,12 @@ class RepeatedMeasures {
     fit_ = fixed_point(Chain::Zero(p() + visits(), visits()), step, control_, 0,
                        nullptr);
     gaps_at_fit_ = gap_products(fit_);
-    // The Jacobian costs a step of EM for each parameter, and their cube.
-    if (!gapped_.empty() &&
-        fit_.size() <= std::min<Index>(4 * x_.rows(), 1500)) {
+    if (!gapped_.empty() && Accelerator::repays(fit_, x_.rows())) {
       accelerator_.emplace(fit_, step, control_);
     }
   }
 
-  // The fit to all patients but those `left_out`.
-  VisitModel fit(const std::vector<Index>& left_out) const {
+  VisitModel fit(const std::vector<Index>& left_out) const override {
     if (left_out.empty()) return in_outcome_units(fit_);
     control_.poll();
     const Sample sample = without(left_out);
@@ -140,14 +112,14 @@ class RepeatedMeasures {
   }
 
   VisitModel in_outcome_units(const Chain& model) const {
-    VisitModel found{model.topRows(p()), model.bottomRows(visits())};
+    VisitModel found{model.topRows(p()), {}, {}};
+    Chain& residuals = found.residuals.emplace_back(model.bottomRows(visits()));
+    chain::rescale(scales_, residuals);
     for (Index t = 0; t < visits(); ++t) {
       found.coefficients.col(t) *= scales_[t];
-      found.residuals(t, t) += 2 * std::log(scales_[t]);
       for (Index s = 0; s < t; ++s) {
-        found.residuals(s, t) *= scales_[t] / scales_[s];
         found.coefficients.col(t) +=
-            found.residuals(s, t) * found.coefficients.col(s);
+            residuals(s, t) * found.coefficients.col(s);
       }
     }
     found.coefficients += centres_;
@@ -167,17 +139,9 @@ class RepeatedMeasures {
       z.bottomRows(visits()) =
           centres_.transpose().lazyProduct(x).array().colwise() /
           -scales_.array();
-      check_paired(sample.totals, t);
+      sample.totals.counts.check_paired(covariance_, t);
     }
     return sample;
-  }
-
-  // EM would fill a gap about which the data say nothing, and converge.
-  void check_paired(const VisitTotals& totals, Index t) const {
-    if (covariance_ == Covariance::kCompoundSymmetry) return;
-    for (Index s = chain::first_predictor(covariance_, t); s < t; ++s) {
-      if (totals.pairs(s, t) == 0) throw failure_in(Status::kUnpaired, t, s);
-    }
   }
 
   // The E step for some patterns. If g holds the conditional means in the gaps
@@ -220,21 +184,19 @@ class RepeatedMeasures {
   Chain em_step(const Chain& model, const Sample& sample,
                 GapProducts gaps) const {
     add_gap_products(model, sample.removed, -1, gaps);
-    chain::Reached reached{VectorXd(visits()), std::vector<MatrixXd>(visits())};
+    chain::Reached reached{sample.totals.counts.reaching(),
+                           std::vector<MatrixXd>(visits())};
     MatrixXd sums = MatrixXd::Zero(model.rows(), model.rows());
     for (Index t = visits() - 1; t >= 0; --t) {
       sums += sample.totals.products[t + 1];
       if (!gaps.empty()) sums += gaps[t + 1] + gaps[t + 1].transpose();
-      reached.weights[t] = sample.totals.weights.tail(visits() - t).sum();
       reached.products[t] = sums;
       const MatrixXd& thin = sample.thin_rows[t];
       if (thin.cols() > 0) {
         reached.products[t] += thin.lazyProduct(thin.transpose());
       }
     }
-    return covariance_ == Covariance::kCompoundSymmetry
-               ? chain::fit_compound_symmetry(reached, scales_)
-               : chain::fit_separately(reached, covariance_);
+    return chain::fit(reached, covariance_, scales_);
   }
 
   MatrixXd y_;  // standardised, with NaN where missing

@@ -66,6 +66,23 @@ inline std::optional<MatrixXd> thin_level_rows(const MatrixXd& gram,
   return MatrixXd(rows.lazyProduct(Cholesky(overlaps).inverse_transpose()));
 }
 
+// The same choice made after a fit: each column of `coefficients` moves along
+// the `lost` directions N, where `pulls` is P N. If the penalty does not reach
+// some combination of those, it is returned and nothing moves.
+inline std::optional<VectorXd> settle_lost_levels(const MatrixXd& lost,
+                                                  const MatrixXd& pulls,
+                                                  MatrixXd& coefficients) {
+  const MatrixXd overlaps = lost.transpose().lazyProduct(pulls);
+  const MatrixXd unreached = null_space(overlaps);
+  if (unreached.cols() > 0) return VectorXd(lost * unreached.col(0));
+  const Cholesky factor(overlaps);
+  for (Index j = 0; j < coefficients.cols(); ++j) {
+    coefficients.col(j) -=
+        lost * factor.solve(pulls.transpose() * coefficients.col(j));
+  }
+  return std::nullopt;
+}
+
 }  // namespace marscore
 
 #endif  // MARSCORE_CORE_FIT_THIN_LEVELS_H_

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "../base/numbers.h"
+#include "chain.h"
 #include "conditional_normal.h"
 
 namespace marscore {
@@ -47,6 +48,12 @@ struct Pattern {
   double patients = 0;
   double weight = 0;
   MatrixXd root;  // root root' is the weighted sum of z z'
+
+  Attendance attendance(Index p) const {
+    Attendance found{reach, gaps};
+    for (Index& gap : found.gaps) gap -= p;
+    return found;
+  }
 };
 
 // Sorts some `patients`, who are rows of the other arguments, into patterns.
@@ -77,14 +84,47 @@ inline std::vector<Pattern> find_patterns(const std::vector<Index>& patients,
   return patterns;
 }
 
+// Who of a sample has which visits.
+class VisitCounts {
+ public:
+  explicit VisitCounts(Index visits)
+      : reaching_(VectorXd::Zero(visits)),
+        pairs_(MatrixXd::Zero(visits, visits)) {}
+
+  // `patients` and their `weight` are negative to take them out. Returns 1 for
+  // each visit that they have, and 0 for the others.
+  VectorXd add(const Attendance& attendance, double patients, double weight) {
+    reaching_.head(attendance.reach).array() += weight;
+    VectorXd seen = VectorXd::Zero(pairs_.rows());
+    seen.head(attendance.reach).setOnes();
+    for (const Index gap : attendance.gaps) seen[gap] = 0;
+    pairs_ += patients * seen.lazyProduct(seen.transpose());
+    return seen;
+  }
+
+  // The weight of those who reach each visit.
+  const VectorXd& reaching() const { return reaching_; }
+
+  // EM would fill a gap about which the data say nothing, and converge.
+  void check_paired(Covariance covariance, Index t) const {
+    if (covariance == Covariance::kCompoundSymmetry) return;
+    for (Index s = chain::first_predictor(covariance, t); s < t; ++s) {
+      if (pairs_(s, t) == 0) throw failure_in(Status::kUnpaired, t, s);
+    }
+  }
+
+ private:
+  VectorXd reaching_;
+  MatrixXd pairs_;  // how many have both of two visits
+};
+
 // The totals of a sample. They are small, so the jackknife copies them and adds
 // the patients whom it leaves out again, with the sign -1.
 struct VisitTotals {
   VisitTotals(Index p, Index visits)
-      : weights(VectorXd::Zero(visits + 1)),
+      : counts(visits),
         products(visits + 1, MatrixXd::Zero(p + visits, p + visits)),
-        recorded(visits, MatrixXd::Zero(p, p)),
-        pairs(MatrixXd::Zero(visits, visits)) {}
+        recorded(visits, MatrixXd::Zero(p, p)) {}
 
   void add(const Pattern& pattern, double sign) {
     const Index p = recorded[0].rows();
@@ -93,22 +133,17 @@ struct VisitTotals {
       own.noalias() +=
           (sign * pattern.root.col(j)) * pattern.root.col(j).transpose();
     }
-    weights[pattern.reach] += sign * pattern.weight;
     products[pattern.reach] += own;
-    VectorXd seen = VectorXd::Zero(pairs.rows());
-    seen.head(pattern.reach).setOnes();
-    for (const Index gap : pattern.gaps) seen[gap - p] = 0;
+    const VectorXd seen = counts.add(
+        pattern.attendance(p), sign * pattern.patients, sign * pattern.weight);
     for (Index t = 0; t < pattern.reach; ++t) {
-      if (seen[t] == 0) continue;
-      recorded[t] += own.topLeftCorner(p, p);
-      pairs.col(t) += sign * pattern.patients * seen;
+      if (seen[t] != 0) recorded[t] += own.topLeftCorner(p, p);
     }
   }
 
-  VectorXd weights;                // by reach
+  VisitCounts counts;
   std::vector<MatrixXd> products;  // weighted sums of z z', by reach
   std::vector<MatrixXd> recorded;  // of x x', over those who have each visit
-  MatrixXd pairs;                  // how many have both of two visits
 };
 
 }  // namespace marscore

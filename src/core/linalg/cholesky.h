@@ -45,6 +45,8 @@ class Cholesky {
   // Whether no column was set aside, so that the matrix is positive definite.
   bool complete() const { return complete_; }
 
+  MatrixXd lower() const { return lower_.triangularView<Eigen::Lower>(); }
+
   // L^-1 b and L'^-1 b. Columns that were set aside get zero.
   VectorXd forward(VectorXd b) const {
     for (Index j = 0; j < size(); ++j) {
@@ -62,6 +64,14 @@ class Cholesky {
     return b;
   }
   VectorXd solve(VectorXd b) const { return backward(forward(std::move(b))); }
+
+  MatrixXd inverse() const {
+    MatrixXd found(size(), size());
+    for (Index j = 0; j < size(); ++j) {
+      found.col(j) = solve(VectorXd::Unit(size(), j));
+    }
+    return found;
+  }
 
   // L'^-1, which makes orthonormal the columns that the matrix is the Gram of.
   MatrixXd inverse_transpose() const {

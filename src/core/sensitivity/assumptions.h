@@ -1,9 +1,9 @@
-// What may be assumed of a patient who left the trial. Each assumption gives
-// the patient a mean at every visit, around which the missing values are filled
-// in (Wolbers et al. 2022).
+// What may be assumed of a patient who left the trial, or its treatment. Each
+// assumption gives the patient a mean at every visit, around which the missing
+// values are filled in (Wolbers et al. 2022), and says whose covariance holds.
 //
-// To add one, write its function and name it in kAssumptions. It must be linear
-// in the two vectors of means, since fill_in.h applies it to sums of patients.
+// To add one, write its means and name it in kAssumptions. They must be linear
+// in the Leaver's values, since fill_in.h applies them to sums of patients.
 #ifndef MARSCORE_CORE_SENSITIVITY_ASSUMPTIONS_H_
 #define MARSCORE_CORE_SENSITIVITY_ASSUMPTIONS_H_
 
@@ -15,11 +15,24 @@ namespace marscore {
 struct Leaver {
   VectorXd own;        // the means at each visit in the patient's own arm
   VectorXd reference;  // those that the patient would have in the reference arm
+  double baseline;     // the outcome's value there
   Index onset;         // the first visit under the assumption, from 0
 };
 
-// Gives the mean at visit t.
-using Assumption = double (*)(const Leaver& patient, Index t);
+// Which arm's regressions of a visit on the earlier ones apply.
+enum class Links {
+  kOwn,
+  kReference,
+  kReferenceAfter,  // from the onset
+  // From the onset there are none, and each visit has its whole variance in:
+  kNoneOwn,
+  kNoneReference,
+};
+
+struct Assumption {
+  double (*mean)(const Leaver& patient, Index t);
+  Links links;
+};
 
 inline double missing_at_random(const Leaver& patient, Index t) {
   return patient.own[t];
@@ -34,24 +47,33 @@ inline double copy_reference(const Leaver& patient, Index t) {
 }
 
 inline double copy_increments_in_reference(const Leaver& patient, Index t) {
-  const auto& [own, reference, onset] = patient;
+  const auto& [own, reference, baseline, onset] = patient;
   if (onset == 0) return reference[t];
   const Index last = onset - 1;
   return t < onset ? own[t] : own[last] + reference[t] - reference[last];
 }
 
-// It has no meaning without an earlier visit, and R refuses that.
 inline double last_mean_carried_forward(const Leaver& patient, Index t) {
-  if (patient.onset == 0) return kNaN;
+  if (patient.onset == 0) return patient.baseline;
   return patient.own[t < patient.onset ? t : patient.onset - 1];
 }
 
+inline double return_to_baseline(const Leaver& patient, Index t) {
+  return t < patient.onset ? patient.own[t] : patient.baseline;
+}
+
+constexpr Assumption kAtRandom{missing_at_random, Links::kOwn};
+
+// Retrieved dropouts are MAR in a model whose means shift after the event.
 constexpr Named<Assumption> kAssumptions[] = {
-    {"MAR", missing_at_random},
-    {"JR", jump_to_reference},
-    {"CR", copy_reference},
-    {"CIR", copy_increments_in_reference},
-    {"LMCF", last_mean_carried_forward}};
+    {"MAR", kAtRandom},
+    {"JR", {jump_to_reference, Links::kReferenceAfter}},
+    {"CR", {copy_reference, Links::kReference}},
+    {"CIR", {copy_increments_in_reference, Links::kReferenceAfter}},
+    {"LMCF", {last_mean_carried_forward, Links::kOwn}},
+    {"RD", kAtRandom},
+    {"washout", {jump_to_reference, Links::kNoneReference}},
+    {"RTB", {return_to_baseline, Links::kNoneOwn}}};
 
 }  // namespace marscore
 

@@ -7,7 +7,7 @@
 // visit on x, the outcome at visit k and the mean of the outcomes before it.
 // Patients of reach k get that regression's prediction, which is their value in
 // the regressions that follow. Under MAR those who stayed beyond k are like
-// those who left, given that history.
+// those who left, given that history. Each stratum has its own slopes on it.
 #ifndef MARSCORE_CORE_SENSITIVITY_BINARY_FIT_H_
 #define MARSCORE_CORE_SENSITIVITY_BINARY_FIT_H_
 
@@ -17,45 +17,29 @@
 #include <utility>
 #include <vector>
 
-#include "../fit/logistic.h"
 #include "../fit/thin_levels.h"
-#include "effects.h"
-#include "jackknife.h"
+#include "logistic_analysis.h"
 
 namespace marscore {
 
-struct BinaryTrial {
+struct BinaryTrial : LogisticTrial {
   MatrixXd outcomes;     // up to the visit that is analysed; NaN where missing
   MatrixXd x;            // orthonormal in the weighted mean
   MatrixXd x_reference;  // x, had the patient been in the reference arm
   MatrixXd x_penalty;    // for thin_level_rows()
-  MatrixXd target;       // like x, for the regression of the completed visit
-  ArrayXd offset;
-  ArrayXd weights;  // of mean 1
-  Eigen::VectorXi group;
-  Eigen::VectorXi cluster;
-  Effects effects;
-  std::vector<MatrixXd> arm_designs;  // the target, with everyone in each arm
-  // Whether the jackknife fits everything again. That costs the square of the
-  // number of patients, so in a large trial each replicate is instead one
-  // Newton step from the fit to everyone, unless it is an influential one.
-  bool refits = true;
-  Control control{};
-
-  ArrayXd weights_without(const std::vector<Index>& left_out) const {
-    ArrayXd kept = weights;
-    for (const Index i : left_out) kept[i] = 0;
-    return kept;
-  }
+  Eigen::VectorXi stratum;  // from 0
+  Index reference_stratum;
 };
 
 // What the patients' records hold after each number of visits.
 class Histories {
  public:
   // A gap takes the value before it or, with none before it, the share of 1 at
-  // the first visit.
+  // the first visit. `trial` must outlive this object.
   explicit Histories(const BinaryTrial& trial)
-      : reach_(Eigen::ArrayXi::Zero(trial.x.rows())),
+      : trial_(trial),
+        width_(trial.x.cols() + 2 * Index{trial.stratum.maxCoeff() + 1}),
+        reach_(Eigen::ArrayXi::Zero(trial.x.rows())),
         latest_(MatrixXd::Zero(trial.x.rows(), trial.outcomes.cols() + 1)),
         earlier_(latest_) {
     const ArrayXd first = trial.outcomes.col(0);
@@ -82,19 +66,33 @@ class Histories {
   // The visit that is analysed, in the patients who have it.
   ArrayXd last_visit() const { return latest_.col(visits()); }
 
+  Index width() const { return width_; }
+
   // The predictors of everyone after k visits. A column is 0 until it exists.
-  MatrixXd predictors(const MatrixXd& x, int k) const {
-    MatrixXd z(x.rows(), x.cols() + 2);
-    z << x, latest_.col(k), earlier_.col(k);
+  MatrixXd predictors(int k) const {
+    MatrixXd z = MatrixXd::Zero(reach_.size(), width_);
+    z.leftCols(trial_.x.cols()) = trial_.x;
+    for (Index i = 0; i < z.rows(); ++i) {
+      z.row(i).segment(first_of(trial_.stratum[i]), 2) << latest_(i, k),
+          earlier_(i, k);
+    }
     return z;
   }
-  VectorXd predictors(const MatrixXd& x, Index i, int k) const {
-    VectorXd z(x.cols() + 2);
-    z << x.row(i).transpose(), latest_(i, k), earlier_(i, k);
+  VectorXd predictors(Index i, int k, bool as_reference = false) const {
+    VectorXd z = VectorXd::Zero(width_);
+    z.head(trial_.x.cols()) =
+        (as_reference ? trial_.x_reference : trial_.x).row(i);
+    const Index stratum =
+        as_reference ? trial_.reference_stratum : trial_.stratum[i];
+    z.segment(first_of(stratum), 2) << latest_(i, k), earlier_(i, k);
     return z;
   }
 
  private:
+  Index first_of(Index stratum) const { return trial_.x.cols() + 2 * stratum; }
+
+  const BinaryTrial& trial_;
+  Index width_;
   Eigen::ArrayXi reach_;
   MatrixXd latest_;
   MatrixXd earlier_;
@@ -106,8 +104,7 @@ class BinaryModel : public TrialAnalysis {
   explicit BinaryModel(BinaryTrial trial)
       : trial_(std::move(trial)),
         histories_(trial_),
-        whole_(
-            MatrixXd::Zero(trial_.x.cols() + 2, Index{histories_.visits()})) {
+        whole_(MatrixXd::Zero(histories_.width(), histories_.visits())) {
     fits_ = fit_backward(trial_.weights);
     check_recorded_effects();
     whole_ = coefficients_of(fits_);
@@ -160,7 +157,7 @@ class BinaryModel : public TrialAnalysis {
     for (int k = histories_.visits() - 1; k >= 0; --k) {
       if (!(reach == k).any()) continue;
       trial_.control.poll();
-      const MatrixXd z = histories_.predictors(trial_.x, k);
+      const MatrixXd z = histories_.predictors(k);
       const ArrayXd stayers = (reach > k).select(weights, 0);
       const LogisticProblem problem{z, trial_.offset, values, stayers,
                                     trial_.control};
@@ -182,7 +179,7 @@ class BinaryModel : public TrialAnalysis {
     const std::optional<MatrixXd> rows =
         thin_level_rows(gram, trial_.x_penalty);
     if (!rows) throw failure_in(Status::kNotEstimable, histories_.visits() - 1);
-    MatrixXd constraint = MatrixXd::Zero(p + 2, p + 2);
+    MatrixXd constraint = MatrixXd::Zero(whole_.rows(), whole_.rows());
     constraint.topLeftCorner(p, p) = rows->lazyProduct(rows->transpose());
     return constraint;
   }
@@ -203,14 +200,13 @@ class BinaryModel : public TrialAnalysis {
     for (Index i = 0; i < trial_.x.rows(); ++i) {
       if (!histories_.is_missing(i)) continue;
       const int reach = histories_.reach()[i];
-      const VectorXd own = histories_.predictors(trial_.x, i, reach);
+      const VectorXd own = histories_.predictors(i, reach);
       const double p =
           1 / (1 + std::exp(-own.dot(whole_.col(reach)) - trial_.offset[i]));
       const VectorXd slope = trial_.weights[i] * p * (1 - p) * own;
       for (int k = 0; k < reach; ++k) {
         pulls_[k].middleCols(reach * width, width) +=
-            histories_.predictors(trial_.x, i, k)
-                .lazyProduct(slope.transpose());
+            histories_.predictors(i, k).lazyProduct(slope.transpose());
       }
     }
   }
@@ -222,8 +218,7 @@ class BinaryModel : public TrialAnalysis {
       VectorXd score =
           pulls_[k] * Eigen::Map<const VectorXd>(step.data(), step.size());
       for (const Index i : left_out) {
-        score -= fits_[k]->deleted_residuals[i] *
-                 histories_.predictors(trial_.x, i, k);
+        score -= fits_[k]->deleted_residuals[i] * histories_.predictors(i, k);
       }
       step.col(k) = fits_[k]->information.solve(std::move(score));
     }

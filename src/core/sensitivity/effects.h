@@ -15,38 +15,41 @@ namespace marscore {
 class Effects {
  public:
   // `designs` has a matrix for each effect, with each patient's function as a
-  // row of `width` columns.
-  Effects(std::vector<MatrixXd> designs, VectorXd weights, Index width)
+  // row. The rows of `fixed` are further effects that are the same for all.
+  Effects(std::vector<MatrixXd> designs, VectorXd weights, MatrixXd fixed)
       : designs_(std::move(designs)),
         weights_(std::move(weights)),
         weight_(weights_.sum()),
-        totals_(designs_.size(), width) {
-    for (Index k = 0; k < count(); ++k) {
+        fixed_(std::move(fixed)),
+        totals_(designs_.size(), fixed_.cols()) {
+    for (Index k = 0; k < totals_.rows(); ++k) {
       totals_.row(k) = weights_.transpose().lazyProduct(designs_[k]);
     }
   }
 
-  Index count() const { return totals_.rows(); }
-
   // The contrast of each effect, as a row, among all patients but those
   // `left_out`.
   MatrixXd contrasts(const std::vector<Index>& left_out = {}) const {
-    MatrixXd totals = totals_;
+    const Index count = totals_.rows();
+    MatrixXd found(count + fixed_.rows(), fixed_.cols());
+    found.topRows(count) = totals_;
+    found.bottomRows(fixed_.rows()) = fixed_;
     double weight = weight_;
     for (const Index i : left_out) {
       weight -= weights_[i];
-      for (Index k = 0; k < count(); ++k) {
-        totals.row(k) -= weights_[i] * designs_[k].row(i);
+      for (Index k = 0; k < count; ++k) {
+        found.row(k) -= weights_[i] * designs_[k].row(i);
       }
     }
-    totals /= weight;
-    return totals;
+    found.topRows(count) /= weight;
+    return found;
   }
 
  private:
   std::vector<MatrixXd> designs_;
   VectorXd weights_;
   double weight_;
+  MatrixXd fixed_;
   MatrixXd totals_;
 };
 

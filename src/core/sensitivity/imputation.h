@@ -1,9 +1,5 @@
-// Conditional mean imputation of a normal outcome (Wolbers et al. 2022), as the
-// three stages that the jackknife repeats:
-//
-//   FIT      the normal model to every recorded visit (repeated_measures.h);
-//   FILL IN  the analysed visit under each scenario (fill_in.h);
-//   ANALYSE  the completed visit by least squares on a target (here).
+// Conditional mean imputation: the stages of imputer.h, and then least squares
+// of the completed visit on a target.
 //
 // Each group may also have its leavers' values shifted. The estimate is linear
 // in those shifts, so one jackknife serves every grid of them.
@@ -11,127 +7,137 @@
 #define MARSCORE_CORE_SENSITIVITY_IMPUTATION_H_
 
 #include <cmath>
-#include <map>
-#include <numeric>
-#include <tuple>
 #include <utility>
 #include <vector>
 
-#include "../fit/repeated_measures.h"
+#include "../linalg/downdated.h"
 #include "effects.h"
-#include "fill_in.h"
+#include "imputer.h"
 #include "jackknife.h"
 
 namespace marscore {
-
-// The weights are positive and sum to 1, and the columns of `x`, and of
-// `target`, are orthonormal under them.
-struct Trial {
-  // These have a row for each patient.
-  MatrixXd outcomes;  // NaN where missing
-  MatrixXd x;
-  MatrixXd x_reference;  // x, had the patient been in the reference arm
-  MatrixXd target;
-  VectorXd model_offset;  // which has been taken from the outcomes
-  VectorXd added;         // to the analysed visit, before it is regressed
-  VectorXd weights;
-  Eigen::VectorXi group;   // from 0; each has its own shift
-  Eigen::VectorXi reason;  // from 0; the position in a Scenario
-  // From 0: the first visit at which the assumption and the shift apply, or the
-  // number of visits if there is none.
-  Eigen::VectorXi onset;
-  // These are the penalties of thin_levels.h.
-  MatrixXd x_penalty;
-  MatrixXd target_penalty;
-  Effects effects;  // which may be none
-};
 
 enum class Shift { kDelta, kGamma };
 
 constexpr Named<Shift> kShifts[] = {{"delta", Shift::kDelta},
                                     {"gamma", Shift::kGamma}};
 
-struct ImputationPlan {
-  Index visit;
-  Covariance covariance;
-  std::vector<Scenario> scenarios;
+struct Regression {
+  // These have a row for each patient.
+  MatrixXd target;        // orthonormal under the trial's weights
+  VectorXd added;         // to the analysed visit, before it is regressed
+  Eigen::VectorXi group;  // from 0; each has its own shift
+  Eigen::VectorXi left;   // from 0, the first visit at which that applies
+  Index groups;
   Shift shift;
-  // Whether each patient's difference from MAR stays at its value in the whole
-  // trial, which makes the jackknife's variance information-anchored.
-  bool anchored;
+  MatrixXd penalty;  // of thin_levels.h
+  Effects effects;
+  // Whether a patient whom the jackknife leaves out of the fit is filled in and
+  // analysed all the same, as rubin.h needs.
+  bool keeps_everyone;
 };
 
 class Imputation : public TrialAnalysis {
  public:
-  Imputation(Trial trial, ImputationPlan plan, const Control& control)
-      : trial_(std::move(trial)),
-        plan_(std::move(plan)),
-        model_(trial_.outcomes, trial_.x, trial_.weights, trial_.x_penalty,
-               plan_.covariance, control),
-        refilled_(plan_.scenarios) {
-    const ArrayXd y = trial_.outcomes.col(plan_.visit);
-    const VectorXd recorded = y.isNaN().select(0, y);
-    fixed_ = (recorded + trial_.added).replicate(1, scenarios());
-    if (plan_.anchored) anchor();
-    std::vector<Index> everyone(y.size());
-    std::iota(everyone.begin(), everyone.end(), 0);
-    absent_ = find_absent(everyone);
-    whole_ = {
-        MatrixXd::Zero(width(), width()), MatrixXd::Zero(width(), scenarios()),
-        MatrixXd::Zero(width(), (trial_.group.maxCoeff() + 1) * visits())};
+  Imputation(Imputer imputer, Regression regression)
+      : imputer_(std::move(imputer)),
+        regression_(std::move(regression)),
+        fit_(imputer_.model->fit({})),
+        laws_(imputer_.laws(fit_, plan().scenarios)),
+        refilled_(plan().anchored ? imputer_.at_random() : plan().scenarios),
+        absent_(condense(imputer_.alike)) {
+    fixed_ = recorded().replicate(1, scenarios());
+    if (plan().anchored) {
+      fixed_ +=
+          laws_.means.colwise() - imputer_.laws(fit_, refilled_).means.col(0);
+    }
+    const std::vector<Index> everyone = all_of(imputer_.patients());
+    const MatrixXd rows = target_rows(everyone);
+    MatrixXd gram(width(), width());
+    for (Index j = 0; j < width(); ++j) {
+      gram.col(j).tail(width() - j) =
+          rows.bottomRows(width() - j) * rows.row(j).transpose();
+    }
+    inverse_ = Cholesky(std::move(gram)).inverse();
+    whole_ = {MatrixXd::Zero(width(), scenarios()),
+              MatrixXd::Zero(width(), regression_.groups * visits())};
     add(everyone, 1, whole_);
   }
 
-  // The rows are the target's coefficients, and then the effects. The columns
-  // are their values in each scenario, and then their slopes in each group's
-  // shift.
+  // The rows are the effects. The columns are their values in each scenario,
+  // and then their slopes in each group's shift.
   MatrixXd estimate(const std::vector<Index>& left_out) const override {
-    const VisitModel model = model_.fit(left_out);
+    const VisitModel model = imputer_.model->fit(left_out);
+    const std::vector<Index> dropped =
+        regression_.keeps_everyone ? std::vector<Index>() : left_out;
 
-    FillIn fill_in(model, plan_.visit, refilled_);
-    const MatrixXd filled = filled_totals(fill_in, absent_) -
-                            filled_totals(fill_in, find_absent(left_out));
+    FillIn fill_in(model, plan().visit, imputer_.trial.reference_stratum,
+                   refilled_);
+    const MatrixXd filled =
+        filled_totals(fill_in, absent_) -
+        filled_totals(fill_in, condense(imputer_.sort_absent(dropped)));
 
     Totals totals = whole_;
-    add(left_out, -1, totals);
-    const MatrixXd coefficients = analyse(totals, filled, unit_shifts(model));
-    MatrixXd found(width() + trial_.effects.count(), coefficients.cols());
-    found.topRows(width()) = coefficients;
-    found.bottomRows(trial_.effects.count()) =
-        trial_.effects.contrasts(left_out).lazyProduct(coefficients);
+    add(dropped, -1, totals);
+    const MatrixXd coefficients =
+        analyse(totals, filled, unit_shifts(model), dropped);
+    return regression_.effects.contrasts(left_out).lazyProduct(coefficients);
+  }
+
+  // The effects in the means that the model itself gives the analysed visit.
+  VectorXd model_effects() const {
+    const VisitData& data = imputer_.trial.fitted;
+    VectorXd means =
+        data.x * fit_.coefficients.col(plan().visit) + regression_.added;
+    if (data.shared.cols() > 0) {
+      means += data.shared * fit_.shared.row(plan().visit).transpose();
+    }
+    return regression_.effects.contrasts() *
+           (inverse_ *
+            (regression_.target.transpose() * weights().cwiseProduct(means)));
+  }
+
+  // A row for each patient. It has their value at the analysed visit in each
+  // scenario, and then what a shift of 1 in each group adds to it.
+  MatrixXd completed() const {
+    MatrixXd found =
+        MatrixXd::Zero(imputer_.patients(), scenarios() + regression_.groups);
+    found.leftCols(scenarios()) = laws_.means.colwise() + recorded();
+    const VectorXd shifts = unit_shifts(fit_);
+    for (Index i = 0; i < found.rows(); ++i) {
+      if (!is_shifted(i)) continue;
+      found(i, scenarios() + regression_.group[i]) =
+          shifts[regression_.left[i]];
+    }
     return found;
   }
 
   // A row for each group, which is NaN if none of its values is shifted. It has
-  // the mean of those values in each scenario, and then the mean of what a
-  // shift of 1 adds to them.
-  MatrixXd shifted_means() const {
-    const VisitModel model = model_.fit({});
-    const VectorXd shifts = unit_shifts(model);
-    FillIn fill_in(model, plan_.visit, plan_.scenarios);
-    MatrixXd totals = MatrixXd::Zero(groups(), scenarios() + 1);
-    ArrayXd weights = ArrayXd::Zero(groups());
-    for (Index i = 0; i < trial_.x.rows(); ++i) {
+  // the mean of those values plus an `offset` in each scenario, and then the
+  // mean of what a shift of 1 adds to them.
+  MatrixXd shifted_means(const VectorXd& offset) const {
+    const VectorXd shifts = unit_shifts(fit_);
+    MatrixXd totals = MatrixXd::Zero(regression_.groups, scenarios() + 1);
+    ArrayXd sizes = ArrayXd::Zero(regression_.groups);
+    for (Index i = 0; i < imputer_.patients(); ++i) {
       if (!is_shifted(i)) continue;
-      const Index group = trial_.group[i];
-      const double weight = trial_.weights[i];
-      fill_in.fill(gather({i}).patients, [&](Index, const VectorXd& values) {
-        for (Index s = 0; s < scenarios(); ++s) {
-          totals(group, s) += weight * (values[s] + trial_.model_offset[i]);
-        }
-      });
-      totals(group, scenarios()) += weight * shifts[trial_.onset[i]];
-      weights[group] += weight;
+      const Index group = regression_.group[i];
+      totals.row(group).head(scenarios()).array() +=
+          weights()[i] * (laws_.means.row(i).array() + offset[i]);
+      totals(group, scenarios()) += weights()[i] * shifts[regression_.left[i]];
+      sizes[group] += weights()[i];
     }
-    return totals.array().colwise() / weights;
+    return totals.array().colwise() / sizes;
   }
+
+  const Regression& regression() const { return regression_; }
+  const Laws& laws() const { return laws_; }
 
  private:
   // With u a patient's row of the target, these are the weighted sums of:
   struct Totals {
-    MatrixXd gram;     // u u'
     MatrixXd fixed;    // u times the patient's row of fixed_
-    MatrixXd leavers;  // u, by group and by onset
+    MatrixXd leavers;  // u, by group and by the visit at which they left
   };
 
   // Absentees, with the weighted u of each of their columns.
@@ -140,78 +146,49 @@ class Imputation : public TrialAnalysis {
     MatrixXd target;
   };
 
-  Index visits() const { return trial_.outcomes.cols(); }
-  Index width() const { return trial_.target.cols(); }
-  Index groups() const { return whole_.leavers.cols() / visits(); }
-  Index scenarios() const { return static_cast<Index>(plan_.scenarios.size()); }
-  bool is_absent(Index i) const {
-    return std::isnan(trial_.outcomes(i, plan_.visit));
-  }
+  const ImputationPlan& plan() const { return imputer_.plan; }
+  const VectorXd& weights() const { return imputer_.trial.fitted.weights; }
+  Index visits() const { return imputer_.trial.outcomes.cols(); }
+  Index width() const { return regression_.target.cols(); }
+  Index scenarios() const { return laws_.means.cols(); }
   bool is_shifted(Index i) const {
-    return is_absent(i) && trial_.onset[i] <= plan_.visit;
+    return imputer_.is_absent(i) && regression_.left[i] <= plan().visit;
   }
 
-  // `members` have the same attendance, onset and reason.
-  Absent gather(const std::vector<Index>& members) const {
-    const auto columns = [&](const MatrixXd& rows) {
-      MatrixXd found(rows.cols(), members.size());
-      for (Index j = 0; j < found.cols(); ++j) {
-        const auto row = rows.row(members[j]).array();
-        found.col(j) = row.isNaN().select(0, row).transpose();
-      }
-      return found;
-    };
-    const Index first = members[0];
-    Absent absent{{attendance_of(trial_.outcomes, first), trial_.onset[first],
-                   trial_.reason[first], columns(trial_.x),
-                   columns(trial_.x_reference), columns(trial_.outcomes)},
-                  columns(trial_.target)};
-    for (Index j = 0; j < absent.target.cols(); ++j) {
-      absent.target.col(j) *= trial_.weights[members[j]];
-    }
-    return absent;
+  // What is known of each completed value without the model.
+  VectorXd recorded() const {
+    const ArrayXd y = imputer_.trial.outcomes.col(plan().visit);
+    return y.isNaN().select(0, y) + regression_.added.array();
   }
 
-  // Those of some `patients` who lack the analysed visit. The analysis needs
-  // only the sum of u times the filled value, so many patients are replaced by
-  // their weighted sums with each entry of u. A refill then costs the same
-  // however large the trial is.
-  std::vector<Absent> find_absent(const std::vector<Index>& patients) const {
-    std::map<std::tuple<Attendance, Index, Index>, std::vector<Index>> sorted;
-    for (const Index i : patients) {
-      if (!is_absent(i)) continue;
-      sorted[{attendance_of(trial_.outcomes, i), trial_.onset[i],
-              trial_.reason[i]}]
-          .push_back(i);
-    }
-    std::vector<Absent> found;
-    for (const auto& entry : sorted) {
-      auto& [absentees, target] = found.emplace_back(gather(entry.second));
-      if (target.cols() <= width()) continue;
-      for (MatrixXd* part :
-           {&absentees.x, &absentees.x_reference, &absentees.outcomes}) {
-        *part = MatrixXd(part->lazyProduct(target.transpose()));
-      }
-      target.setIdentity(width(), width());
+  // A column for each of some `patients`: u times a `power` of their weight.
+  MatrixXd target_rows(const std::vector<Index>& patients,
+                       double power = 0.5) const {
+    MatrixXd found = Imputer::columns_of(regression_.target, patients);
+    for (Index j = 0; j < found.cols(); ++j) {
+      found.col(j) *= std::pow(weights()[patients[j]], power);
     }
     return found;
   }
 
-  // Moves each patient's difference from MAR into fixed_, so that only MAR is
-  // filled in again.
-  void anchor() {
-    const Scenario at_random(refilled_[0].size(), missing_at_random);
-    refilled_.push_back(at_random);
-    const VisitModel model = model_.fit({});
-    FillIn fill_in(model, plan_.visit, refilled_);
-    for (Index i = 0; i < fixed_.rows(); ++i) {
-      if (!is_absent(i)) continue;
-      fill_in.fill(gather({i}).patients, [&](Index, const VectorXd& values) {
-        fixed_.row(i).array() +=
-            values.head(scenarios()).transpose().array() - values[scenarios()];
-      });
+  // The analysis needs only the sum of u times the filled value, so many
+  // patients are replaced by their weighted sums with each entry of u. A refill
+  // then costs the same however large the trial is. But such sums fill in the
+  // zeros of the shared columns.
+  std::vector<Absent> condense(
+      const std::vector<std::vector<Index>>& alike) const {
+    const Index most = width() * (1 + imputer_.trial.fitted.shared.cols());
+    std::vector<Absent> found;
+    for (const std::vector<Index>& members : alike) {
+      MatrixXd target = target_rows(members, 1);
+      if (target.cols() <= most) {
+        found.push_back({imputer_.gather(members), std::move(target)});
+      } else {
+        found.push_back({imputer_.gather(members, target),
+                         MatrixXd::Identity(width(), width())});
+      }
     }
-    refilled_ = {at_random};
+    return found;
   }
 
   // The weighted sum of u times the filled value, for each of refilled_.
@@ -220,69 +197,76 @@ class Imputation : public TrialAnalysis {
     MatrixXd totals = MatrixXd::Zero(width(), refilled_.size());
     for (const Absent& some : absent) {
       fill_in.fill(some.patients, [&](Index j, const VectorXd& values) {
-        totals += some.target.col(j).lazyProduct(values.transpose());
+        for (Index s = 0; s < values.size(); ++s) {
+          totals.col(s) += values[s] * some.target.col(j);
+        }
       });
     }
     return totals;
   }
 
-  // What a shift of 1 adds to the analysed visit of a patient of each onset.
+  // What a shift of 1 adds to the analysed visit of one who left at each visit.
   //
-  // A delta is added as it is to every missing visit from the onset. For a
-  // gamma, let those who stay for visit t have the law N(m, v) given their
-  // past. If the log odds of staying rise by gamma for a unit of that visit's
-  // outcome, those who leave have that density times exp(-gamma y), which is
+  // A delta is added as it is to every missing visit from then. For a gamma,
+  // let those who stay for visit t have the law N(m, v) given their past. If
+  // the log odds of staying rise by gamma for a unit of that visit's outcome,
+  // those who leave have that density times exp(-gamma y), which is
   // N(m - gamma v, v). The chain then carries -gamma v to the analysed visit.
   VectorXd unit_shifts(const VisitModel& model) const {
-    const Index count = plan_.visit + 1;
-    if (plan_.shift == Shift::kDelta) return VectorXd::Ones(count);
-    const VectorXd carried = model.regressions_of(plan_.visit).diagonal();
-    VectorXd shifts(count);
-    for (Index t = 0; t < count; ++t) {
-      shifts[t] = -std::exp(model.residuals(t, t)) * carried[t];
-    }
-    return shifts;
+    const Index count = plan().visit + 1;
+    if (regression_.shift == Shift::kDelta) return VectorXd::Ones(count);
+    const Chain& residuals = model.residuals[0];
+    const ArrayXd carried =
+        chain::regressions_of(residuals, plan().visit).diagonal();
+    return -(residuals.diagonal().array().exp() * carried).head(count);
   }
 
   void add(const std::vector<Index>& patients, double sign,
            Totals& totals) const {
     for (const Index i : patients) {
-      const auto row = trial_.target.row(i);
-      const VectorXd u = sign * trial_.weights[i] * row.transpose();
-      totals.gram += u.lazyProduct(row);
+      const VectorXd u =
+          sign * weights()[i] * regression_.target.row(i).transpose();
       totals.fixed += u.lazyProduct(fixed_.row(i));
-      if (is_shifted(i)) {
-        totals.leavers.col(trial_.group[i] * visits() + trial_.onset[i]) += u;
-      }
+      if (!is_shifted(i)) continue;
+      totals.leavers.col(regression_.group[i] * visits() +
+                         regression_.left[i]) += u;
     }
   }
 
   MatrixXd analyse(const Totals& totals, const MatrixXd& filled,
-                   const VectorXd& shifts) const {
-    const auto thin = thin_level_rows(totals.gram, trial_.target_penalty);
-    if (!thin) throw Failure{Status::kTargetLost};
-    const Cholesky factor(totals.gram + thin->lazyProduct(thin->transpose()));
-    MatrixXd found(width(), scenarios() + groups());
+                   const VectorXd& shifts,
+                   const std::vector<Index>& dropped) const {
+    const Downdated solver(inverse_,
+                           condensed(target_rows(dropped).transpose()));
+    MatrixXd found(width(), scenarios() + regression_.groups);
     for (Index s = 0; s < scenarios(); ++s) {
-      found.col(s) = factor.solve(totals.fixed.col(s) +
-                                  filled.col(plan_.anchored ? 0 : s));
+      found.col(s) = solver.solve(totals.fixed.col(s) +
+                                  filled.col(plan().anchored ? 0 : s));
     }
-    for (Index g = 0; g < groups(); ++g) {
+    for (Index g = 0; g < regression_.groups; ++g) {
       found.col(scenarios() + g) =
-          factor.solve(totals.leavers.middleCols(g * visits(), shifts.size())
+          solver.solve(totals.leavers.middleCols(g * visits(), shifts.size())
                            .lazyProduct(shifts));
+    }
+    const MatrixXd& lost = solver.lost();
+    if (lost.cols() > 0 &&
+        settle_lost_levels(lost, regression_.penalty.lazyProduct(lost),
+                           found)) {
+      throw Failure{Status::kTargetLost};
     }
     return found;
   }
 
-  Trial trial_;
-  ImputationPlan plan_;
-  RepeatedMeasures model_;
+  Imputer imputer_;
+  Regression regression_;
+  VisitModel fit_;  // to everyone, and laws_ its values
+  Laws laws_;
   // A completed value is the sum of a part that no refit changes, which fixed_
   // holds for each patient and scenario, and a part that is filled in again.
-  MatrixXd fixed_;
   std::vector<Scenario> refilled_;  // the scenarios of the latter part
+  MatrixXd fixed_;
   std::vector<Absent> absent_;
+  MatrixXd inverse_;  // of the target's Gram matrix
   Totals whole_;
 };
 
