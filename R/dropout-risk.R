@@ -24,7 +24,7 @@ read_dropout <- function(trial, model, arguments) {
   trial$control <- model$control
   action <- as_na_action(arguments$na.action, arguments$env)
   side <- read_trial_side(arguments$propensity, "propensity", trial)
-  trial <- with_variables(trial, side)
+  trial <- with_variables(trial, side, "propensity")
   sides <- list(
     formula = c(trial$reading$side, env = formula_env(arguments$formula)),
     propensity = with_indicators(with_one_arm(side, trial), trial)

@@ -77,14 +77,19 @@ is_recoding <- function(a, b) {
 #' Each patient's reason for leaving, as a factor
 #'
 #' It may be in any of their rows. What is said of a gap, or of a patient who
-#' stayed, such as "Completed", is not a reason for leaving.
+#' stayed, such as "Completed", is not a reason for leaving, unless it is that
+#' of an event.
 #' @param key Its `read_key()`, on every row of the data.
 #' @param outcome The matrix of the layout's patients by visits.
+#' @param event `NULL`, or their `patient_events()`.
 #' @noRd
-leaving_reasons <- function(key, layout, outcome) {
+leaving_reasons <- function(key, layout, outcome, event) {
   last <- last_recorded(outcome)[layout$patient]
   is_gap <- layout$visit < last & is.na(outcome[cell_of(layout)])
-  ignored <- last == ncol(outcome) | (is_gap & is.null(layout$columns))
+  event <- if (is.null(event)) NA else event[layout$patient]
+  is_gap[which(layout$visit == event)] <- FALSE
+  stayed <- last == ncol(outcome) & is.na(event)
+  ignored <- stayed | (is_gap & is.null(layout$columns))
   read <- seq_len(layout$n) %in% layout$rows[!ignored %in% TRUE]
   key$values[!read] <- NA
   reason <- factor(ordered = FALSE, patient_values(

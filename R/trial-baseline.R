@@ -102,6 +102,16 @@ recoded_variables <- function(trial) {
   intersect(made, names(trial$variables))
 }
 
+#' Some `data` of a trial, with its `recoded_variables()` in every row
+#' @noRd
+with_recoded <- function(data, trial) {
+  layout <- trial$layout
+  recoded <- trial$variables[recoded_variables(trial)]
+  patient <- layout$patient[match(seq_len(layout$n), layout$rows)]
+  data[names(recoded)] <- lapply(recoded, `[`, patient)
+  data
+}
+
 #' A `read_long_side()` with the indicators of its variables that were filled
 #' @noRd
 with_indicators <- function(side, trial) {
@@ -136,6 +146,9 @@ after_baseline <- function(trial) {
   before <- match(trial$onset - 1L, kept)
   trial$onset <-
     1L + ifelse(is.na(before), last_recorded(trial$outcome), before)
+  if (!is.null(trial$event)) {
+    trial$event <- findInterval(trial$event - 1L, kept) + 1L
+  }
   trial$layout$visit <- match(trial$layout$visit, kept)
   trial$layout$visits <- trial$layout$visits[kept]
   if (!is.null(trial$dropped)) {

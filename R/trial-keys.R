@@ -8,9 +8,10 @@ trial_argument <- function(expression, arguments) {
   evaluate_argument(expression, arguments$variables, envs)
 }
 
-#' Read the argument `id`, `visit`, `arm` or `reason`
+#' Read the argument `id`, `visit`, `arm`, `reason` or `event`
 #' @return `NULL` if it was not given. Otherwise a list of its `expression` and
-#'   `name`, and its plain `values` in `rows`, with NA for a blank.
+#'   `name`, and its plain `values` in `rows`, with NA for a blank. If they
+#'   are the labels of a labelled column, it also has their `codes`.
 #' @noRd
 read_key <- function(argument, arguments, n, rows = seq_len(n)) {
   expression <- arguments[[argument]]
@@ -30,6 +31,7 @@ read_key <- function(argument, arguments, n, rows = seq_len(n)) {
     column <- formula_column(column, argument, arguments$variables)
   }
   values <- if (argument != "id") labelled_factor(column)
+  codes <- if (!is.null(values)) plain_column(column)[rows]
   if (argument == "visit" && !is.null(values)) {
     values <- as.ordered(values)
   }
@@ -41,7 +43,7 @@ read_key <- function(argument, arguments, n, rows = seq_len(n)) {
   check_column(values, name, n)
   values <- valid_text(without_na_level(values[rows]))
   values[!is_known(values) | is.infinite(values)] <- NA
-  list(expression = expression, name = name, values = values)
+  list(expression = expression, name = name, values = values, codes = codes)
 }
 
 #' Which rows of a plain column are neither NA nor text that means missing

@@ -11,6 +11,7 @@
 #' @param arguments A list from `trial_arguments()`.
 #' @return A list of the `layout`, the `outcome` as a matrix of patients by
 #'   visits, the `visit_name`, and the names of the variables of both `keys`.
+#'   For `event` it also has the visits that were `planned`, in any row.
 #' @noRd
 read_layout <- function(outcome, arguments) {
   n <- NROW(outcome$column)
@@ -24,6 +25,7 @@ read_layout <- function(outcome, arguments) {
   }
   id <- read_key("id", arguments, n, rows)
   visit <- read_key("visit", arguments, n, rows)
+  planned <- if (!is.null(arguments$event)) read_key("visit", arguments, n)
   layout <- list(n = n, rows = rows)
   if (!is.null(outcome$visits)) {
     layout$columns <- rep(seq_along(outcome$visits), each = length(rows))
@@ -33,6 +35,8 @@ read_layout <- function(outcome, arguments) {
     visit <- list(
       name = "visit", values = ordered(layout$columns, labels = outcome$visits)
     )
+    planned <-
+      lapply(list(values = visit$values, codes = layout$columns), unique)
   }
   y <- visit_outcomes(outcome, layout)
   if (all(is.na(y))) {
@@ -57,7 +61,8 @@ read_layout <- function(outcome, arguments) {
   check_attendance(cells, source, visit$name)
   list(
     layout = layout, outcome = cells, visit_name = visit$name,
-    keys = c(all.vars(id$expression), all.vars(visit$expression))
+    keys = c(all.vars(id$expression), all.vars(visit$expression)),
+    planned = planned
   )
 }
 
@@ -115,6 +120,10 @@ place_visits <- function(visit, y, layout) {
   visits <- ordered_visits(values[!is.na(y)], visit$name)
   place <- match(values, visits)
   unused <- unique(values[is.na(place) & !is.na(values)])
+  # A change from baseline is empty in the baseline's own row.
+  if (length(unused) > 0L && is.null(layout$columns)) {
+    unused <- unused[!next_visits(unused, values[!is.na(y)]) %in% 1L]
+  }
   if (length(unused) > 0L) {
     warn(
       "empty_visit", "No outcome is recorded where ", enumerate(visit$name),

@@ -7,14 +7,20 @@
 #               if the outcome is a factor, the levels that count as 0 and 1
 #   arm         a factor or NULL, and `arm_name` its name. It is a term of the
 #               formula, and no other column of `frame` is computed from it
-#   reason      a factor or NULL: why the patient left, and NA for one who
-#               stayed or gave no reason
+#   reason      a factor or NULL: why the patient left or had an event, and NA
+#               for one who did neither or gave no reason. `reason_name` is its
+#               name
+#   event       NULL, or the position of the first visit after an intercurrent
+#               event, and NA for a patient who had none
+#   at_baseline NULL, or the outcome's value at baseline, which may be NA
 #   onset       the position of the first visit at which a sensitivity
 #               analysis's assumption and shift apply, or one past the last if
 #               none does
 #   weights     positive doubles, or NULL
 #   cluster     integers from 1 up, or NULL
 #   frame       a `joint_frame()` of the baseline terms, as the side "formula"
+#   common      NULL, or the labels of those terms that have one coefficient for
+#               all visits
 #   history     the labels of the formula's other terms, which have `previous()`
 #               or `earlier()`
 #   family      a family list (model-family.R), and `control` a `mar_control()`
@@ -67,7 +73,9 @@ drop_patients <- function(trial, frame) {
 #' @noRd
 keep_patients <- function(trial, kept) {
   trial$outcome <- take_rows(trial$outcome, kept)
-  for (field in c("arm", "reason", "onset", "weights", "cluster")) {
+  fields <-
+    c("arm", "reason", "event", "onset", "at_baseline", "weights", "cluster")
+  for (field in fields) {
     trial[field] <- list(trial[[field]][kept, drop = TRUE])
   }
   trial["cluster"] <- list(renumbered(trial$cluster))

@@ -92,10 +92,14 @@
 #' @export
 mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
                       family = NULL, weights = NULL, cluster = NULL, subset,
-                      incomplete = c("drop", "fill"), ...) {
+                      incomplete = c("drop", "fill"), common = NULL,
+                      event = NULL, at_baseline = NULL, ...) {
   check_other_arguments(...names())
   check_no_dots(...)
   arguments <- trial_arguments(environment(), parent.frame())
+  if (!is.null(common)) {
+    arguments$common <- as_formula(common, "common", 1L, parent.frame())
+  }
   incomplete <- match_choice(incomplete, "incomplete", c("drop", "fill"))
   # data.table changes columns in place, and would change the trial's too.
   arguments$variables <- lapply(arguments$variables, function(column) {
@@ -107,10 +111,10 @@ mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
 #' The `test_arguments()` of a call that reads a trial
 #' @param frame The environment of that call, and `env` that of its caller.
 #' @return That list, with the `source` of the data and those of `id`, `visit`,
-#'   `arm` and `reason` that were given.
+#'   `arm`, `reason`, `event` and `at_baseline` that were given.
 #' @noRd
 trial_arguments <- function(frame, env) {
-  keys <- c("id", "visit", "arm", "reason")
+  keys <- c("id", "visit", "arm", "reason", "event", "at_baseline")
   given <- Filter(
     function(name) is_given(name, frame),
     intersect(c("formula", "data", keys), names(frame))
@@ -175,7 +179,14 @@ read_visits <- function(arguments) {
   placed <- read_layout(outcome, arguments)
   layout <- placed$layout
   reason <- read_key("reason", arguments, layout$n)
-  taken <- c(outcome$names, placed$keys, all.vars(reason$expression))
+  event <- read_key("event", arguments, layout$n)
+  taken <- c(
+    outcome$names, placed$keys, all.vars(reason$expression),
+    all.vars(event$expression), all.vars(arguments$common)
+  )
+  if (!is.null(event)) {
+    event <- patient_events(event, placed$planned, layout)
+  }
   check_distinct_names(taken, data)
   reading <- list(
     outcome = list(
@@ -197,8 +208,9 @@ read_visits <- function(arguments) {
     outcome_levels = outcome_levels(outcome, layout),
     visit_name = placed$visit_name, arm = NULL, arm_name = NULL,
     reason = if (!is.null(reason)) {
-      leaving_reasons(reason, layout, placed$outcome)
+      leaving_reasons(reason, layout, placed$outcome, event)
     },
+    reason_name = reason$name, event = event,
     onset = last_recorded(placed$outcome) + 1L,
     labels = NULL, layout = layout, variables = list(),
     response = short_expression(response), source = arguments$source,
@@ -227,6 +239,7 @@ read_baseline <- function(trial, arguments) {
       "coefficient for every term."
     )
   }
+  common <- read_common(arguments$common, trial)
   arm <- read_key("arm", arguments, layout$n)
   if (!is.null(arm)) {
     # The arm of `relevel(therapy, "placebo")` is called `therapy`.
@@ -241,6 +254,11 @@ read_baseline <- function(trial, arguments) {
     side <- with_arm(side, trial)
   }
   side <- with_indicators(side, trial)
+  if (!is.null(common)) {
+    trial <- with_variables(trial, common, "common")
+    side <- with_common(side, with_indicators(common, trial), trial)
+  }
+  trial["at_baseline"] <- list(read_at_baseline(arguments, trial))
   sampling <- baseline_variables(sampling_columns(
     NULL, arguments$variables, trial_argument(arguments$weights, arguments),
     trial_argument(arguments$cluster, arguments), layout$n
@@ -264,11 +282,12 @@ read_baseline <- function(trial, arguments) {
   frame[c("sampling", "classed")] <- NULL
   frame$columns[trial$arm_name] <- list(trial$arm)
   trial$frame <- frame
+  trial["common"] <- list(common_labels(side, frame))
   labels <- function(formula) attr(stats::terms(formula), "term.labels")
   trial$history <- as_written(
     setdiff(labels(side_formula(side)), labels(formula)), names(side$history)
   )
-  side[c("env", "columns")] <- NULL
+  side[c("env", "columns", "common")] <- NULL
   trial$reading$side <- side
   trial
 }
@@ -314,9 +333,9 @@ read_trial_side <- function(formula, argument, trial) {
 }
 
 #' A trial whose `variables` include the baseline variables of a side
-#' @param side A list from `read_trial_side()`.
+#' @param side A list from `read_trial_side()`, and `argument` its name.
 #' @noRd
-with_variables <- function(trial, side) {
+with_variables <- function(trial, side, argument = "formula") {
   settled <- c(
     recoded_variables(trial),
     intersect(names(trial$variables), names(trial$data))
@@ -330,7 +349,7 @@ with_variables <- function(trial, side) {
     if (!identical(variables[[name]], trial$variables[[name]])) {
       abort(
         "column", enumerate(name), " is one variable in `formula` and another ",
-        "in `propensity`. Put both in `data`, under different names."
+        "in `", argument, "`. Put both in `data`, under different names."
       )
     }
   }

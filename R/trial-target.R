@@ -18,9 +18,7 @@ trial_frame <- function(trial, formula, argument, data = NULL) {
   variables <- trial$variables
   if (!is.null(data) || !all(all.vars(formula) %in% names(variables))) {
     long <- trial_data(trial, data, formula_env(formula), argument)
-    recoded <- trial$variables[recoded_variables(trial)]
-    patient <- layout$patient[match(seq_len(layout$n), layout$rows)]
-    long[names(recoded)] <- lapply(recoded, `[`, patient)
+    long <- with_recoded(long, trial)
     side <- read_long_side(formula, argument, long, layout$n, NULL, max_columns)
     variables <- baseline_variables(side$columns, layout, paste0(
       "Leave it out of `", argument, "`."

@@ -92,7 +92,7 @@ natural_order <- function(labels) {
   if (all(grepl("^\\d{4}-\\d{2}-\\d{2}$", text))) {
     text <- gsub("-", "", text)
   }
-  opening <- match(text, c("screening", "baseline"))
+  opening <- match(text, opening_visits)
   numbered <- text[is.na(opening)]
   number <- "((?<![^ (])-)?(?<![\\d.])\\d+([.]\\d+)?(?![.]?\\d)"
   # A plural, as in "1 month" and "3 months", makes no difference.
@@ -115,3 +115,32 @@ natural_order <- function(labels) {
   permutation <- order(rowSums(times))
   if (all(diff(times[permutation, , drop = FALSE]) >= 0)) permutation
 }
+
+#' The place of the first visit at or after each of some `times`
+#' @param visits A plain column of the same kind, with the trial's visits.
+#' @return One past the last for a later time, and NA for a label that has no
+#'   place in their order.
+#' @noRd
+next_visits <- function(times, visits) {
+  visits <- unique(visits)
+  order <- ordered_visits(visits, "")
+  vapply(seq_along(times), function(at) {
+    time <- times[at]
+    if (time %in% order) {
+      return(match(time, order))
+    }
+    if (tolower(trimmed(key_labels(time))) %in% opening_visits) {
+      return(1L)
+    }
+    both <- c(visits, time)
+    joint <- tryCatch(
+      ordered_visits(both, ""),
+      marscore_error_visit_order = function(condition) NULL
+    )
+    is_placed <- order_source(both) != "alphabet" &&
+      identical(joint[!joint %in% time], order)
+    if (is_placed) match(time, joint) else NA_integer_
+  }, 0L)
+}
+
+opening_visits <- c("screening", "baseline")
