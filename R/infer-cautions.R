@@ -303,6 +303,20 @@ caution_table <- rbind(
     "a simpler covariance was used",
     "an unstructured covariance could not be fitted, so a simpler one was used"
   ),
+  shared_covariance = new_caution(
+    "the arms' covariances differ enough to matter (use covariance = \"by arm\")",
+    paste(
+      "the visits were related differently in the arms, and a model that",
+      "allowed for that gave a different estimate"
+    )
+  ),
+  few_retrieved = new_caution(
+    "fewer than 10 retrieved dropouts in an arm",
+    paste(
+      "with fewer than 10 retrieved dropouts in an arm, the interval that rests",
+      "on them is only rough"
+    )
+  ),
   filled = new_caution(
     "missing baseline values were filled in",
     "missing baseline values were filled in, with an indicator for each"

@@ -14,6 +14,9 @@
 #   wordings  each string of the column `caution` as its `words`, and the codes
 #             that it adds to `cautions` as `raised`
 #
+# An analysis of several visits has those of the last, and each visit's own as
+# `visits`. Its tables have a column `visit`.
+#
 # A *grid* is a matrix with a row for each combination of values, and a column
 # for each group that has its own. `groups` is always the levels of those
 # groups, or NULL if all rows share one value. An *answer* is one effect under
@@ -117,12 +120,60 @@ is_mostly_excluded <- function(study) {
   isTRUE(study$excluded > sum(study$n_missing))
 }
 
+visit_tables <- c("tipping", "joint", "mmrm")
+
+#' One result from a named list of those of some visits
+#' @noRd
+joined_visits <- function(parts) {
+  last <- parts[[length(parts)]]
+  if (length(parts) == 1L) {
+    return(last)
+  }
+  join <- function(tables) {
+    visit <- rep(names(parts), vapply(tables, NROW, 0L))
+    list2DF(c(join_rows(unname(tables)), list(visit = visit)))
+  }
+  joined <- join(parts)
+  kept <- setdiff(names(attributes(last)), c("names", "row.names"))
+  attributes(joined)[kept] <- attributes(last)[kept]
+  for (name in intersect(visit_tables, kept)) {
+    attr(joined, name) <- join(lapply(parts, attr, name))
+  }
+  attr(joined, "settings")$visits <- lapply(parts, attr, "settings")
+  joined
+}
+
+#' A list with the result of each visit that has rows in `x`, in order of time
+#'
+#' It is empty if some row has no known visit.
+#' @noRd
+visit_parts <- function(x) {
+  visits <- attr(x, "settings")[["visits"]]
+  if (is.null(visits)) {
+    return(list(x))
+  }
+  labels <- if (all(x[["visit"]] %in% names(visits))) x[["visit"]]
+  lapply(intersect(names(visits), labels), function(label) {
+    own <- function(rows) rows[rows$visit == label, , drop = FALSE]
+    part <- own(x)
+    for (name in intersect(visit_tables, names(attributes(x)))) {
+      attr(part, name) <- own(attr(x, name))
+    }
+    structure(part, settings = visits[[label]])
+  })
+}
+
 #' Whether a result's attributes still describe its rows
 #'
 #' Taking columns of a data frame keeps its class but not its other attributes.
 #' Binding two results, or changing a column, keeps attributes that are stale.
 #' @noRd
 is_whole_analysis <- function(x) {
+  parts <- visit_parts(x)
+  length(parts) > 0L && all(vapply(parts, is_whole_visit, NA))
+}
+
+is_whole_visit <- function(x) {
   settings <- attr(x, "settings")
   if (is.null(settings$study) || nrow(x) == 0L ||
         !all(names(settings$origin) %in% names(x))) {

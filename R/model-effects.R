@@ -24,6 +24,19 @@ measure_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
   contrast             'contrast of coefficients'    none     TRUE
 ")
 
+# The scale on which each `measure` compares two means.
+effect_links <-
+  c(difference = "identity", ratio = "log", "odds ratio" = "logit")
+
+#' The row of `measure_table` for each of those, given the `quantity` compared
+#' @noRd
+average_measures <- function(quantity) {
+  c(
+    difference = paste0(quantity, "_difference"),
+    ratio = paste0(quantity, "_ratio"), "odds ratio" = "marginal_odds_ratio"
+  )
+}
+
 #' The table of an estimator's effects, with a row for each
 #' @param term Their names in the result.
 #' @param measure Rows of `measure_table`, and `scale` the link of each

@@ -4,16 +4,17 @@
 #' @export
 report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
   check_analysis_of(x, test)
-  found <- analysis_findings(x, reported_terms(x))
+  parts <- lapply(visit_parts(x), analysis_findings, reported_terms(x))
+  found <- parts[[length(parts)]]
+  earlier <- parts[-length(parts)]
   study <- found$study
-  terms <- vapply(found$answers, function(answer) answer$effect$term, "")
-  by_term <- unname(split(found$answers, match(terms, terms)))
+  by_term <- answers_by_term(found)
   is_own <- identical(study$statistic, test$statistic)
   beside <- if (is.null(test)) "none" else if (is_own) "own" else "separate"
-  parts <- Map(function(answers, is_first) {
+  effects <- Map(function(answers, is_first) {
     effect_sentences(answers, is_first, beside, found, label)
   }, by_term, seq_along(by_term) == 1L)
-  gather <- function(name) unlist(lapply(parts, `[[`, name), FALSE)
+  gather <- function(name) unlist(lapply(effects, `[[`, name), FALSE)
   list(
     methods = c(
       estimand_sentence(found$answers[[1L]]$effect, found, label),
@@ -22,14 +23,45 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
         "P-values are two-sided, against the margin."
       },
       shifting_sentence(gather("shifting"), found),
-      exclusion_sentence(found, label)
+      exclusion_sentence(found, label),
+      if (length(earlier) > 0L) {
+        visits <- vapply(earlier, function(one) label(one$study$visit), "")
+        sentence("the effect was also estimated at ", join_with_and(visits))
+      }
     ),
     results = c(
       missing_sentences(found, label, test), gather("sentences"),
       caution_sentences(
         c(found$support$cautions, cautions_on(found, gather("quoted")))
-      )
+      ),
+      unlist(lapply(earlier, earlier_visit_sentences, found, label))
     )
+  )
+}
+
+answers_by_term <- function(found) {
+  terms <- vapply(found$answers, function(answer) answer$effect$term, "")
+  unname(split(found$answers, match(terms, terms)))
+}
+
+#' The estimates at a visit before the `last`, and any cautions of their own
+#' @noRd
+earlier_visit_sentences <- function(found, last, label) {
+  clauses <- vapply(answers_by_term(found), function(answers) {
+    effect <- answers[[1L]]$effect
+    estimates <- lapply(answers, `[[`, "estimate")
+    style <- list(effect = effect, decimals = effect_decimals(estimates, effect))
+    each <- vapply(answers, function(answer) {
+      paste(row_words(answer$estimate, style), assumption_words(answer$assume))
+    }, "")
+    paste(subject_words(effect, found, label), "was", join_with_and(each))
+  }, "")
+  cautions <- cautions_on(found, lapply(found$answers, `[[`, "estimate"))
+  c(
+    sentence(
+      "at ", label(found$study$visit), ", ", paste(clauses, collapse = "; ")
+    ),
+    caution_sentences(cautions[!names(cautions) %in% names(last$cautions)])
   )
 }
 
@@ -76,8 +108,8 @@ estimand_sentence <- function(effect, found, label) {
   sentence(
     if (!any(is_main)) {
       paste("we estimated the", measure$words, "of", outcome)
-    } else if (study_kinds[found$study$kind, "compares_groups"]) {
-      paste0("we compared ", outcome, " between ", group_noun(found$study), "s")
+    } else if (study_kinds[found$study$kind, "has_arms"]) {
+      paste("we compared", outcome, "between arms")
     } else {
       paste("we regressed", outcome, "on", words(model$terms[is_main]))
     },

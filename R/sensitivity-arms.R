@@ -2,51 +2,77 @@
 
 #' The `imputation_problem()` for the mean of all patients
 #' @noRd
-one_arm_problem <- function(trial, plan) {
+one_arm_problem <- function(trial, study, plan) {
   x <- cbind("(Intercept)" = rep(1, nrow(trial$outcome)))
   design <- list(
     x = x, terms = colnames(x), columns = list(),
     model = describe_terms(stats::terms(~1), list())
   )
-  imputation_problem(trial, design, list(kind = "trial"), plan)
+  imputation_problem(trial, design, study, plan)
 }
 
 #' The `imputation_problem()` for the differences from a reference arm
 #'
-#' It also has the `arm_designs`, their averages as the contrasts that give the
-#' adjusted `means`, and the `differences` that are its effects. The core adds
-#' those to its coefficients, and the `contrasts` pick them out.
+#' It also has the `arm_designs`, their differences as the core's `effects`, the
+#' `mean_level` that the arms' adjusted means lack there, and the description of
+#' those `differences`.
 #' @noRd
-arms_problem <- function(trial, plan) {
+arms_problem <- function(trial, study, plan) {
   check_arm_clusters(trial)
   arms <- levels(trial$arm)
   base <- match(plan$reference, arms)
   attr(trial$frame$columns[[trial$arm_name]], "contrasts") <-
     stats::contr.treatment(arms, base)
-  design <- target_matrix(trial$frame, "formula")
-  study <- list(kind = "trial", group = trial$arm, by = trial$arm_name)
+  design <- trial_design(trial)
   problem <- imputation_problem(trial, design, study, plan, design)
-  weights <- problem$core$weights
   problem$arm_designs <- arm_designs(problem, design)
   problem$core$x_reference <- problem$arm_designs[[base]]
-  problem$core$effects <-
+  problem$effects <-
     lapply(problem$arm_designs[-base], `-`, problem$core$x_reference)
-  means <- do.call(rbind, lapply(problem$arm_designs, function(x) {
-    c(weights %*% x, numeric(length(arms) - 1L))
-  }))
-  problem$means <- `rownames<-`(means, group_columns("mean", arms))
-  problem$mean_level <- stats::weighted.mean(problem$offset, weights) +
-    mean(trial$outcome - problem$offset, na.rm = TRUE)
+  problem$mean_level <-
+    stats::weighted.mean(problem$offset, problem$core$weights) + problem$centre
   label <- deparse(as.name(trial$arm_name), backtick = TRUE)
-  terms <- colnames(design$x)[design$terms == label]
-  picks <- diag(ncol(means))[-seq_len(ncol(problem$core$x)), , drop = FALSE]
-  problem$contrasts <- `rownames<-`(picks, terms)
-  problem$carried <- 0
+  by_arm <- study$kind == "trial"
   problem$differences <- list(
-    term = terms, variable = label, level = arms[-base],
-    reference = plan$reference, compares_groups = TRUE
+    term = colnames(design$x)[design$terms == label], variable = label,
+    level = arms[-base], reference = plan$reference, compares_groups = by_arm,
+    is_chosen = !by_arm
   )
   problem
+}
+
+#' What an estimator's `at` gives, from a problem's effects and its arms' means
+#' @param estimate,error Matrices with a row for each effect, and then one for
+#'   each arm if the problem `has_means`.
+#' @noRd
+with_arm_columns <- function(estimate, error, problem,
+                             has_means = !is.null(problem$arm_designs)) {
+  arms <- names(problem$arm_designs)
+  count <- if (has_means) max(length(arms), 1L) else 0L
+  is_mean <- rev(seq_len(nrow(estimate)) <= count)
+  columns <- function(values, name) {
+    columns <- design_columns(t(values[is_mean, , drop = FALSE]))
+    stats::setNames(columns, group_columns(name, arms))
+  }
+  list(
+    estimate = estimate[!is_mean, , drop = FALSE],
+    std.error = error[!is_mean, , drop = FALSE],
+    columns = if (has_means) c(columns(estimate, "mean"), columns(error, "se"))
+  )
+}
+
+#' The differences between arms in every scenario, for `covariance_matters()`
+#' @param found For each scenario, the `estimate` and `changes` of the effects
+#'   and then of the arms' means.
+#' @noRd
+joined_effects <- function(found, problem) {
+  effects <- seq_along(problem$effects)
+  list(
+    estimate = unlist(lapply(found, function(one) one$estimate[effects])),
+    changes = do.call(rbind, lapply(found, function(one) {
+      one$changes[effects, , drop = FALSE]
+    }))
+  )
 }
 
 check_arm_clusters <- function(trial) {
@@ -76,7 +102,7 @@ arm_designs <- function(problem, design) {
   frame$rows <- frame$rows[copies]
   frame$columns <- lapply(frame$columns, take_rows, copies)
   frame$columns[[trial$arm_name]][] <- rep(arms, each = n)
-  moved <- target_matrix(frame, "formula")$x
+  moved <- trial_design(trial, frame)$x
   span <- orthonormal_basis(
     moved, problem$core$weights[copies], trial, vectors = FALSE
   )
@@ -89,7 +115,10 @@ arm_designs <- function(problem, design) {
     )
   }
   # Only the columns that change are converted, so the others keep every digit.
-  change <- (moved - design$x[copies, ]) %*% problem$to_model
+  change <- moved - design$x[copies, ]
+  changing <- colSums(change != 0) > 0 & problem$basis$kept
+  change <- change[, changing, drop = FALSE] %*%
+    problem$basis$to_design[changing, , drop = FALSE]
   lapply(stats::setNames(seq_along(arms), arms), function(arm) {
     problem$core$x + change[(arm - 1L) * n + seq_len(n), , drop = FALSE]
   })

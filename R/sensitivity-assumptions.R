@@ -1,15 +1,29 @@
 # What is assumed of the patients who leave a trial.
 
 # The names in src/core/sensitivity/assumptions.h. Each may need a `reference`
-# arm or an `earlier` visit, and may have a meaning for a `binary` outcome.
+# arm, may let the values after an event be `fitted`, and may have a meaning for
+# a `binary` outcome.
 assumption_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
-  code  words                           reference  earlier  binary
-  MAR   'missing at random'             FALSE      FALSE    TRUE
-  JR    'jump to reference'             TRUE       FALSE    FALSE
-  CR    'copy reference'                TRUE       FALSE    TRUE
-  CIR   'copy increments in reference'  TRUE       FALSE    FALSE
-  LMCF  'last mean carried forward'     FALSE      TRUE     FALSE
+  code     words                           reference  fitted  binary
+  MAR      'missing at random'             FALSE      TRUE    TRUE
+  JR       'jump to reference'             TRUE       FALSE   FALSE
+  CR       'copy reference'                TRUE       FALSE   TRUE
+  CIR      'copy increments in reference'  TRUE       FALSE   FALSE
+  LMCF     'last mean carried forward'     FALSE      FALSE   FALSE
+  RD       'retrieved-dropout imputation'  FALSE      TRUE    FALSE
+  washout  'washout imputation'            TRUE       FALSE   FALSE
+  RTB      'return to baseline'            FALSE      FALSE   FALSE
 ")
+
+# Plans define these in several ways, so a result says which it used.
+assumption_meanings <- c(
+  RD = "gave the means a shift after the event, for each arm and visit",
+  washout = paste(
+    "used the reference arm's mean given the baseline terms alone, or jump to",
+    "reference within that arm"
+  ),
+  RTB = "used each patient's own baseline value as their mean, in every arm"
+)
 
 # The name of the one scenario in which each reason has its own assumption.
 by_reason <- "by reason"
@@ -43,14 +57,14 @@ read_assumptions <- function(assume, trial) {
       reason = rep(1L, nrow(trial$outcome))
     ))
   }
-  check_reasons(names(assume), trial$reason)
+  check_reasons(names(assume), trial[["reason"]])
   # The last row is for the patients who have no reason.
-  reasons <- c(levels(trial$reason), NA)
+  reasons <- c(levels(trial[["reason"]]), NA)
   chosen <- rep("MAR", length(reasons))
   chosen[match(names(assume), reasons)] <- assume
   list(
     assumptions = matrix(chosen, dimnames = list(reasons, by_reason)),
-    reason = match(as.character(trial$reason), reasons)
+    reason = match(as.character(trial[["reason"]]), reasons)
   )
 }
 
@@ -105,16 +119,57 @@ check_assumptions <- function(plan, trial, is_binary) {
       "\"MAR\" with a `delta`."
     )
   }
-  for (code in intersect(used, assumptions_with("earlier"))) {
-    has_it <- rowSums(plan$assumptions == code)[plan$reason] > 0
-    unseen <- has_it & trial$onset == 1L
-    if (any(unseen)) {
+  if (is_binary && !is.null(trial$event) && length(referring) > 0L) {
+    abort(
+      "unsupported", "A binary outcome cannot have both `event` and ",
+      join_with_and(referring), ". Use \"MAR\" with a `delta`, or make the ",
+      "trial from the score behind it and give `responder`."
+    )
+  }
+  needs <- c(RD = "event", RTB = "at_baseline")
+  for (code in intersect(used, names(needs))) {
+    if (is.null(trial[[needs[[code]]]])) {
       abort(
-        "unsupported", code, " is not defined for a patient with no recorded ",
-        "visit, who has no last mean to carry forward. This trial has ",
-        count_of(sum(unseen), "such patient"), ": ",
-        enumerate(rownames(trial$outcome)[unseen], ""), ". Use another ",
-        "assumption, or give them their own by `reason`."
+        "unsupported", code, " needs ", switch(code,
+          RD = "each patient's first visit after an intercurrent event",
+          RTB = "the outcome's value at baseline, which is 0 for a change"
+        ), ". Give it to `mar_trial()` as ", enumerate(needs[[code]]), "."
+      )
+    }
+  }
+}
+
+#' Refuse an assumption for patients who lack what it needs at the plan's visit
+#' @noRd
+check_patients_assumed <- function(plan, trial) {
+  assumed <- patient_assumptions(plan, trial)
+  onset <- assumption_onsets(trial)
+  needs_it <- assumed == "RTB" | assumed == "LMCF" & onset == 1L
+  lacking <- needs_it & is.na(trial$outcome[, plan$visit]) &
+    onset <= plan$visit & is.na(c(trial$at_baseline, NA)[seq_along(onset)])
+  if (any(lacking)) {
+    code <- assumed[lacking][[1L]]
+    lacking <- rowSums(lacking & assumed == code) > 0
+    abort(
+      "unsupported", code, " is not defined for a patient with no ",
+      if (code == "LMCF") "recorded visit to carry forward and no ",
+      "value at baseline. This trial has ",
+      count_of(sum(lacking), "such patient"), ": ",
+      enumerate(rownames(trial$outcome)[lacking], ""), ". Give that value to ",
+      "`mar_trial()` as `at_baseline`, or use another assumption."
+    )
+  }
+  for (scenario in which(colSums(assumed == "RD") > 0)) {
+    counts <- retrieved_counts(assumed[, scenario], trial, plan$visit)
+    if (any(counts == 0L)) {
+      arms <- intersect(names(counts)[counts == 0L], levels(trial$arm))
+      abort(
+        "not_estimable", "RD needs retrieved dropouts, but no patient who is ",
+        "to have it was recorded at ", visit_words(trial, plan$visit),
+        " after their event",
+        if (length(arms) > 0L) paste0(" in ", enumerate(arms, "\"")), ". Use ",
+        if (is.null(plan$reference)) "\"RTB\"" else "\"washout\" or \"JR\"",
+        ", which need none."
       )
     }
   }

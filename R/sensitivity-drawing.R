@@ -41,7 +41,8 @@ draw_curves <- function(panel, found, ...) {
   keys <- data.frame(
     label = c(
       toString(c(
-        "estimate", interval_words(found), panel$assume, panel$fixed
+        "estimate", interval_words(found), panel$visit, panel$assume,
+        panel$fixed
       )),
       paste0("gamma not rejected", doubt), "tipping point"
     ),
@@ -113,7 +114,7 @@ draw_map <- function(panel, found, ...) {
   name <- estimate_label(panel$effect, found)
   keys <- data.frame(
     label = c(
-      toString(c(name, panel$assume, panel$fixed)),
+      toString(c(name, panel$visit, panel$assume, panel$fixed)),
       paste(interval_words(found), "includes", rounded(null, 7L)),
       "tipping line"
     ),
@@ -131,7 +132,10 @@ draw_intervals <- function(answers, found, ...) {
   terms <- vapply(answers, function(answer) answer$effect$term, "")
   shown <- utils::head(unique(terms), 9L)
   with_panels(length(shown), for (term in shown) {
-    rows <- list2DF(join_rows(lapply(answers[terms == term], `[[`, "rows")))
+    rows <- list2DF(join_rows(lapply(answers[terms == term], function(one) {
+      one$rows$visit <- one$visit
+      one$rows
+    })))
     effect <- answers[[match(term, terms)]]$effect
     is_effect <- is_judged_effect(effect, found)
     null <- if (effect$has_null) effect$null
@@ -156,14 +160,14 @@ draw_intervals <- function(answers, found, ...) {
   })
 }
 
-#' Each row's assumption and shifts, as in "JR, delta = 2 in drug"
+#' Each row's visit, assumption and shifts, as in "JR, delta = 2 in drug"
 #' @noRd
 row_labels <- function(rows, found) {
   delta <- grid_of(rows, found, "delta")
   where <- in_group_words(found$study$groups, found$study)
   vapply(seq_len(nrow(rows)), function(i) {
     shifts <- paste0("delta = ", rounded(delta[i, ]), where)
-    words <- c(rows[["assume"]][i], shifts[delta[i, ] != 0])
+    words <- c(rows$visit[i], rows[["assume"]][i], shifts[delta[i, ] != 0])
     if (length(words) > 0L) toString(words) else "MAR"
   }, "")
 }

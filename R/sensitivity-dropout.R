@@ -88,7 +88,7 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
   trial <- after_baseline(object$series)
   check_normal_trial(trial)
   design <- if (is.null(target)) {
-    target_matrix(trial$frame, "formula")
+    trial_design(trial)
   } else {
     target_matrix(trial_frame(trial, target, "target", data), "target")
   }
@@ -96,7 +96,8 @@ mar_sensitivity.mar_dropout_test <- function(object, gamma = NULL,
   grid <- read_grid(gamma, "gamma", levels(groups$group))
   plan <- list(
     visit = ncol(trial$outcome), shift = "gamma", anchored = FALSE,
-    assumptions = matrix("MAR"), reason = rep(1L, nrow(trial$outcome))
+    is_rubin = FALSE, assumptions = matrix("MAR"),
+    reason = rep(1L, nrow(trial$outcome))
   )
   study <- list(
     kind = "cohort", group = groups$group, by = groups$by,

@@ -1,9 +1,6 @@
 # The arguments `effect` and `measure`: which functions of a fit's coefficients
 # are estimated.
 
-effect_links <-
-  c(difference = "identity", ratio = "log", "odds ratio" = "logit")
-
 #' @param coefficients A data frame with the arguments of `new_effects()` for
 #'   each coefficient.
 #' @param analysis The `fit_analysis()` of a `read_fit()`, and `group` the
@@ -137,10 +134,7 @@ average_effects <- function(effect, measure, coefficients, analysis, read,
   measures <- if (is.null(levels)) {
     c(difference = paste0(quantity, "_slope"))
   } else {
-    c(
-      difference = paste0(quantity, "_difference"),
-      ratio = paste0(quantity, "_ratio"), "odds ratio" = "marginal_odds_ratio"
-    )
+    average_measures(quantity)
   }
   is_ratio <- measure != "difference"
   effects <- c(common, list(

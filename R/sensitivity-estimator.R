@@ -1,28 +1,33 @@
 # An estimator gives estimates as a function of the shift, and describes itself.
 # The search, print, plot and report know nothing else of it.
 
-# What a paper calls a row and a group, and how it says what was estimated.
+# What a paper calls a row and a group, and whether its effects compare arms. A
+# trial is `grouped` if its shifts go by another variable.
 study_kinds <- utils::read.table(header = TRUE, row.names = 1L, text = "
-  code    row          group  compares_groups
-  sample  observation  group  FALSE
-  cohort  patient      group  FALSE
-  trial   patient      arm    TRUE
+  code     row          group  has_arms
+  sample   observation  group  FALSE
+  cohort   patient      group  FALSE
+  trial    patient      arm    TRUE
+  grouped  patient      group  TRUE
 ")
 
 # Which of the missing values a shift applies to, and what the others are.
-shifted_values <- utils::read.table(header = TRUE, row.names = 1L, text = "
-  code           words                   others
-  missing        'missing values'        NA
-  after_dropout  'values after dropout'  'came before a later recorded visit'
-")
+shifted_values <- data.frame(
+  row.names = c("missing", "after_dropout", "after_event"),
+  words = c(
+    "missing values", "values after dropout",
+    "missing values after an event or dropout"
+  ),
+  others = c(NA, rep("came before a later recorded visit", 2L))
+)
 
 #' The one constructor of an estimator
 #' @param at A function of a grid (model-analysis.R) and one of `assume`. It
 #'   gives a list of the matrices `estimate` and `std.error`, with a row for
 #'   each effect and a column for each row of the grid, in which NA says that a
 #'   fit failed. By gamma it adds the grid of the `delta` that follow. It may
-#'   add further `columns` and logical `cautions`: named lists, with a value for
-#'   each row of the grid.
+#'   add a matrix of `df` if they vary, and further `columns` and logical
+#'   `cautions`: named lists, with a value for each row of the grid.
 #' @param study,effects,shift,search,model Lists of the arguments of
 #'   `new_study()`, `new_effects()`, `new_shift()`, `new_search()` and
 #'   `new_model()`.
@@ -149,10 +154,13 @@ new_search <- function(step, reach, grid_end = 1.6 * step, grid_steps = 10L,
 #' The model whose effects are estimated
 #' @param terms,offsets As in `describe_terms()`.
 #' @param dropped The names of the columns that were constant or collinear.
+#' @param own_estimates `NULL`, or the effects in the mixed model that imputed
+#'   the values, if those are other numbers.
 #' @noRd
 new_model <- function(terms = list(), offsets = character(),
                       family = "gaussian", link = "identity",
-                      is_weighted = FALSE, dropped = character()) {
+                      is_weighted = FALSE, dropped = character(),
+                      own_estimates = NULL) {
   stopifnot(
     is.list(terms), length(names(terms)) == length(terms),
     is.character(offsets), is.character(family), is.character(link),

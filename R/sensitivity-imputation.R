@@ -6,120 +6,222 @@ is_normal_family <- function(family) {
 }
 
 #' The estimator of a normal outcome
-#' @param problem An `imputation_problem()`. That of a trial with arms also has
-#'   the contrasts for their adjusted `means`, and the `mean_level` to add.
+#' @param problem An `imputation_problem()`.
 #' @noRd
 normal_estimator <- function(problem) {
-  fit <- fit_imputation(problem)
+  fit <- fit_some_structure(with_common_apart(problem), scenario_lines)
+  problem <- fit$problem
+  lines <- fit$found
+  core <- problem$core
+  about <- describe_imputation(problem, lines)
+  covariances <- lapply(lines, function(line) {
+    lapply(seq_len(nrow(line$estimate)), function(row) {
+      jackknife_covariance(t(matrix(line$changes[row, , ], core$groups + 1L)))
+    })
+  })
+  at <- function(values, assume) {
+    scenario <- scenario_of(assume, problem)
+    line <- lines[[scenario]]
+    mix <- cbind(1, values / about$search$step)
+    errors <- list(variances = do.call(
+      rbind, lapply(covariances[[scenario]], diagonal_form, left = mix)
+    ))
+    if (core$is_rubin) {
+      errors <- rubin_variances(errors$variances, line$rubin, mix, core$target)
+    }
+    if (!all(is.finite(errors$variances))) {
+      abort("argument", "`", core$shift, "` is so large that the shifts overflow.")
+    }
+    found <- with_arm_columns(
+      tcrossprod(line$estimate, mix) * line$unit + line$level,
+      sqrt(pmax(errors$variances, 0)) * line$unit, problem
+    )
+    found$df <- errors$df[seq_len(nrow(found$estimate)), ]
+    if (core$shift == "gamma") {
+      found$delta <- t(t(mix[, -1L]) * line$unit_shifts) * problem$scale
+    }
+    found
+  }
+  unshifted <- function(problem) {
+    joined_effects(lapply(scenario_lines(problem), function(line) {
+      list(
+        estimate = line$estimate[, 1L] * line$unit,
+        changes = matrix(line$changes[, 1L, ], nrow(line$estimate)) * line$unit
+      )
+    }), problem)
+  }
+  # With neither, the completed visit gives the model's own estimate again.
+  is_apart <- ncol(core$shared) > 0L || max(core$stratum) > 1L
+  at_random <- lines[colnames(core$assumptions) %in% "MAR" & is_apart]
+  own <- unlist(lapply(at_random, function(line) {
+    values <- line$model_effects * line$unit + line$level
+    values[seq_len(length(values) - length(problem$arm_designs))]
+  }), use.names = FALSE)
+  visits_estimator(
+    problem, at, unshifted, about$shift, about$search, about$method,
+    about$cautions, own_estimates = own
+  )
+}
+
+#' What the core gives for a problem `with_scenarios()`, and its `changes`
+#' @param stage `core_imputation()` or `core_missing_scores()`.
+#' @noRd
+fit_normal <- function(stage, problem) {
+  core <- problem$core
+  fit <- unless_imputation_failed(stage(core), problem)
+  # A fit costs about the cube of the model's width at each visit.
+  cost <- (ncol(core$x) + ncol(core$outcomes))^3 + ncol(core$shared)^2
+  c(fit, list(changes = jackknife_changes(fit, problem, cost)))
+}
+
+#' The effects and then any arms' means, as linear functions of the shifts
+#' @return For each scenario, a list of:
+#'   * their `estimate`, with a column for no shift and one for the slope in
+#'     each group's, and an array of its jackknife `changes`;
+#'   * the `unit` and `level` that take those to the outcome's scale;
+#'   * for each group, the mean of its `shifted` values and its `unit_shifts`;
+#'   * the core's `model_effects`, and any `rubin` sums.
+#' @noRd
+scenario_lines <- function(problem) {
+  wanted <- wanted_effects(problem)
+  problem$core[c("effects", "contrasts")] <- wanted[c("effects", "contrasts")]
+  sets <- scenarios_by_fit(problem)
+  lines <- lapply(sets, function(scenarios) {
+    fit <- fit_normal(core_imputation, with_scenarios(problem, scenarios))
+    dim(fit$changes) <- c(dim(fit$estimate), ncol(fit$changes))
+    count <- length(scenarios)
+    lapply(seq_len(count), function(s) {
+      used <- c(s, count + seq_len(problem$core$groups))
+      sums <- fit$rubin
+      c(wanted[c("unit", "level")], list(
+        estimate = fit$estimate[, used, drop = FALSE],
+        changes = fit$changes[, used, , drop = FALSE],
+        shifted = fit$shifted_means[, s],
+        unit_shifts = fit$shifted_means[, count + 1L],
+        model_effects = fit$model_effects,
+        rubin = list(
+          squares = sums$squares, drawn = sums$drawn[, s],
+          noise = sums$noise[s],
+          residual_products = sums$residual_products[used, used]
+        )
+      ))
+    })
+  })
+  unlist(lines, recursive = FALSE)[order(unlist(sets))]
+}
+
+#' The core's `effects` and `contrasts`, with their `unit` and `level`
+#' @noRd
+wanted_effects <- function(problem) {
+  designs <- problem$arm_designs
+  if (is.null(designs)) {
+    # Taking out each contrast's size keeps the squares within range.
+    size <- rowSums(abs(problem$contrasts))
+    return(list(
+      effects = list(), contrasts = problem$contrasts / size,
+      unit = size * problem$scale, level = problem$carried
+    ))
+  }
+  # After multiple imputation, adjusted means take the covariates' as known.
+  is_fixed <- rep(problem$core$is_rubin, length(designs))
+  width <- ncol(problem$core$target)
+  list(
+    effects = c(problem$effects, designs[!is_fixed]),
+    contrasts = t(vapply(designs[is_fixed], colMeans, numeric(width))),
+    unit = problem$scale,
+    level = rep(c(0, problem$mean_level), length(designs) - 1:0)
+  )
+}
+
+#' The `shift`, `search`, `method` and `cautions` of an imputed score
+#' @param lines Its `scenario_lines()`.
+#' @noRd
+describe_imputation <- function(problem, lines) {
+  core <- problem$core
+  trial <- problem$trial
   scale <- problem$scale
-  by_gamma <- problem$core$shift == "gamma"
+  by_gamma <- core$shift == "gamma"
   # The core's outcome is in units of `scale`, and gamma is per unit of outcome.
   step <- if (by_gamma) 1 / scale else scale
-  scenarios <- problem$core$assumptions
-  scenario_of <- function(assume) {
-    if (is.null(assume)) 1L else match(assume, colnames(scenarios))
-  }
-  mean_shifts <- fit$shifted_means[, ncol(scenarios) + 1L]
-  # Taking out each contrast's size keeps the squares within range.
-  size <- rowSums(abs(problem$contrasts))
-  covariances <- contrast_covariances(problem$contrasts / size, fit$changes)
-  at <- function(values, assume) {
-    used <- c(scenario_of(assume), ncol(scenarios) + seq_len(ncol(values)))
-    mix <- cbind(1, values / step)
-    variances <- do.call(rbind, lapply(covariances, function(covariance) {
-      rowSums((mix %*% covariance[used, used]) * mix)
-    }))
-    if (!all(is.finite(variances))) {
-      abort(
-        "argument", "`", problem$core$shift, "` is so large that the shifts ",
-        "overflow."
-      )
-    }
-    coefficients <- tcrossprod(fit$estimate[, used, drop = FALSE], mix) * scale
-    list(
-      estimate = problem$contrasts %*% coefficients + problem$carried,
-      std.error = sqrt(pmax(variances, 0)) * size * scale,
-      delta = if (by_gamma) t(t(values / step) * mean_shifts) * scale,
-      columns = if (!is.null(problem$means)) {
-        design_columns(t(problem$means %*% coefficients) + problem$mean_level)
-      }
-    )
-  }
+  outcome <- trial$outcome[, core$visit]
   implied <- function(delta, group, assume) {
-    mean <- fit$shifted_means[group, scenario_of(assume)]
+    mean <- lines[[scenario_of(assume, problem)]]$shifted[[group]]
     problem$centre + scale * mean + delta
   }
-  core <- problem$core
-  outcome <- problem$trial$outcome[, core$visit]
-  visits_estimator(
-    problem, at,
+  list(
     shift = list(
-      values = "after_dropout", scale = "identity", parameter = core$shift,
-      count = tabulate(core$group[is_after_onset(problem)], max(core$group)),
+      values = if (is.null(trial$event)) "after_dropout" else "after_event",
+      scale = "identity", parameter = core$shift,
+      count = tabulate(core$group[is_after_onset(problem)], core$groups),
       unit = if (by_gamma) new_effect_unit(binary = FALSE, scale, "logit"),
       sd = scale, bounds = range(outcome, na.rm = TRUE)
     ),
     # The search ends at a mean shift of 10 standard deviations. A gamma that
     # shifts next to nothing would never get there.
     search = list(
-      step = step, reach = 10 * step / pmax(abs(mean_shifts), 1e-4),
-      implied = implied,
-      recorded = recorded_means(outcome, core$weights, core$group)
+      step = step, reach = 10 * step / pmax(abs(lines[[1L]]$unit_shifts), 1e-4),
+      implied = implied, recorded = recorded_by_group(outcome, problem)
     ),
-    method = list(code = "imputation", covariance = fit$covariance),
-    cautions = list(covariance = setdiff(fit$covariance, "unstructured"))
+    method = list(
+      code = "imputation", covariance = core$structure, common = trial$common,
+      retrieved = if (!is.null(trial$event)) sum(is_retrieved(trial)),
+      unfitted = any(is_unfitted(trial, problem$assumed))
+    ),
+    cautions = list(covariance = setdiff(core$structure, "unstructured"))
   )
 }
 
 #' @export
 method_sentences.imputation <- function(method, study, label) {
-  covariates <- term_words(method$covariates, label)
+  is_common <- names(method$covariates) %in% method$common
+  listed <- function(terms, ending) {
+    words <- term_words(method$covariates[terms], label)
+    if (length(words) > 0L) paste0("; ", join_with_and(words), ending)
+  }
+  rule <- method$responder
   c(
+    if (!is.null(rule)) {
+      sentence(
+        "a response was ", label(rule[[1L]]), " ", rule[[2L]], " ",
+        label(rule[[3L]])
+      )
+    },
     sentence(
-      "missing values were imputed by their conditional means under a mixed ",
-      "model for repeated measures (", method$covariance, " covariance",
-      if (length(covariates) > 0L) {
-        paste0("; ", join_with_and(covariates), " by visit")
+      "missing values were ", if (is.null(rule)) {
+        "imputed by their conditional means"
+      } else {
+        "replaced by their chances of response"
       },
+      " under a mixed model for repeated measures (", method$covariance,
+      " covariance", if (isTRUE(method$by_arm)) " for each arm",
+      listed(!is_common, " by visit"), listed(is_common, " common to all visits"),
       "), with ", error_words(method)
     ),
-    plan_sentences(method, study, label)
+    event_sentence(method), plan_sentences(method, study, label)
   )
 }
 
-#' The core's estimates and their jackknife `changes`, under the first
-#' `covariance` for which the trial and all its jackknife samples have enough
-#' patients
-#' @param covariances Names in src/core/fit/chain.h.
+#' What became of the values after an intercurrent event, or `NULL`
 #' @noRd
-fit_imputation <- function(problem, covariances = c(
-  "unstructured", "first-order antedependence", "compound symmetry"
-)) {
-  core <- problem$core
-  attempt <- function() {
-    fit <- core_imputation(core, covariances[[1L]], problem$trial$control)
-    fit <- unless_imputation_failed(fit, problem)
-    # A fit costs about the cube of the model's width at each visit.
-    cost <- max(core$cluster) * (ncol(core$x) + ncol(core$outcomes))^3
-    changes <- jackknife_changes(fit$handle, problem, is_long = cost > 1e6)
-    c(fit, list(changes = changes, covariance = covariances[[1L]]))
+event_sentence <- function(method) {
+  if (is.null(method$retrieved)) {
+    return(NULL)
   }
-  if (length(covariances) == 1L) {
-    return(attempt())
-  }
-  tryCatch(attempt(), marscore_error_sparse = function(condition) {
-    fit_imputation(problem, covariances[-1L])
-  })
-}
-
-#' For each contrast, the covariance of its values in the columns of the core's
-#' estimate, which are the scenarios and the slopes in each group's shift
-#' @param changes The `jackknife_changes()` of that estimate.
-#' @noRd
-contrast_covariances <- function(contrasts, changes) {
-  count <- ncol(changes)
-  changes <- contrasts %*% matrix(changes, ncol(contrasts))
-  lapply(seq_len(nrow(changes)), function(term) {
-    jackknife_covariance(matrix(changes[term, ], count, byrow = TRUE))
-  })
+  clauses <- c(
+    if (method$retrieved > 0L) {
+      paste0(
+        "values recorded after an intercurrent event were analysed",
+        if (method$unfitted) {
+          paste(
+            ", but left out of that model where the assumption was neither",
+            "missing at random nor retrieved dropouts"
+          )
+        }
+      )
+    },
+    if (!all(method$assumptions == "MAR")) {
+      "patients with no intercurrent event were taken as missing at random"
+    }
+  )
+  if (length(clauses) > 0L) sentence(paste(clauses, collapse = "; "))
 }

@@ -2,17 +2,20 @@
 # the words for a fit that fails, in the whole trial or in the jackknife.
 
 #' How an analysis's estimates change without each patient or cluster
-#' @param handle The core's Jackknife, and `problem` its `imputation_problem()`.
-#' @param is_long Whether to report progress.
+#' @param stage The `handle` of the core's Jackknife, and its `estimate`.
+#' @param problem Its `imputation_problem()`.
+#' @param cost Roughly how many operations one replicate takes.
 #' @return A matrix with a row for each estimate, and a column for each cluster.
 #' @noRd
-jackknife_changes <- function(handle, problem, is_long) {
-  clusters <- seq_len(max(problem$core$cluster))
+jackknife_changes <- function(stage, problem, cost) {
+  clusters <- problem$left_out
   size <- max(length(clusters) / 100, 20)
-  batches <- unname(split(clusters, ceiling(clusters / size)))
-  do.call(cbind, map_here(batches, function(batch) {
-    unless_imputation_failed(core_jackknife(handle, batch), problem)$changes
-  }, is_long))
+  batches <- unname(split(clusters, as.integer(ceiling(clusters / size))))
+  changes <- map_here(batches, function(batch) {
+    found <- core_jackknife(stage$handle, batch)
+    unless_imputation_failed(found, problem)$changes
+  }, is_long = as.double(cost) * length(clusters) > 1e6)
+  do.call(cbind, c(list(matrix(0, length(stage$estimate), 0L)), changes))
 }
 
 #' @param changes A matrix with a row for each cluster that was left out.
@@ -29,6 +32,8 @@ unless_imputation_failed <- function(found, problem) {
   if (is.null(found[["status"]])) {
     return(found)
   }
+  # The causes are in the values that the fit saw.
+  problem$trial$outcome[is.na(problem$core$fitted)] <- NA
   trial <- problem$trial
   outcome <- enumerate(trial$name)
   visit <- if (found$column > 0L) visit_words(trial, found$column)
@@ -69,7 +74,10 @@ unless_imputation_failed <- function(found, problem) {
       if (!all(kept)) "jackknife",
       if (is_sparse(found, problem, kept)) "sparse", kind
     ),
-    failure_opening(trial, kept), paste(cause, collapse = "")
+    failure_opening(trial, kept), paste(cause, collapse = ""),
+    if (max(problem$core$stratum) > 1L && kind != "not_estimable") {
+      " An arm may be too small for `covariance = \"by arm\"`."
+    }
   )
 }
 
@@ -82,10 +90,12 @@ unless_imputation_failed <- function(found, problem) {
 is_sparse <- function(failure, problem, kept) {
   outcome <- problem$trial$outcome
   visits <- if (failure$column > 0L) failure$column else ncol(outcome)
-  complete <- stats::complete.cases(outcome[kept, seq_len(visits)])
+  complete <- kept & stats::complete.cases(outcome[, seq_len(visits)])
+  core <- problem$core
   statuses <- c("singular", "convergence", if (!all(kept)) "unpaired")
   failure$status %in% statuses &&
-    sum(complete) < ncol(problem$core$x) + visits + 5L
+    min(rowsum(complete + 0, core$stratum)) <
+      ncol(core$x) + ncol(core$shared) + visits + 5L
 }
 
 #' @param kept Whether each patient was in the sample that failed.

@@ -48,9 +48,13 @@ plot.mar_sensitivity <- function(x, terms = NULL, ...) {
       enumerate(unique(x$term), "\""), "."
     )
   }
-  found <- analysis_findings(result, terms)
-  answers <- found$answers
-  panels <- unlist(lapply(answers, panels_of, found), recursive = FALSE)
+  parts <- lapply(visit_parts(result), analysis_findings, terms)
+  found <- parts[[length(parts)]]
+  answers <- unlist(recursive = FALSE, lapply(parts, function(found) {
+    visit <- if (length(parts) > 1L) found$study$visit
+    lapply(found$answers, c, list(found = found, visit = visit))
+  }))
+  panels <- unlist(lapply(answers, panels_of), recursive = FALSE)
   if (length(panels) == 0L && found$shift$parameter == "gamma") {
     abort(
       "argument", "The plot needs two or more values of `gamma`.",
@@ -59,7 +63,7 @@ plot.mar_sensitivity <- function(x, terms = NULL, ...) {
       }
     )
   }
-  if (length(panels) > 9L && length(found$assume) > 1L) {
+  if (length(panels) > 9L && max(length(found$assume), length(parts)) > 1L) {
     answers <- lapply(answers, function(one) {
       replace(one, "rows", one["estimate"])
     })
@@ -76,20 +80,23 @@ plot.mar_sensitivity <- function(x, terms = NULL, ...) {
       if (length(panels) > 1L && found$shift$parameter == "gamma") {
         graphics::par(mar = pmax(graphics::par("mar"), 3))
       }
-      draw_map(panel, found, ...)
+      draw_map(panel, panel$found, ...)
     } else {
-      draw_curves(panel, found, ...)
+      draw_curves(panel, panel$found, ...)
     }
   })
   invisible(x)
 }
 
 #' The maps or curves that one of the answers allows
+#' @param answer It has all that was `found` of its visit, and the words for that
+#'   `visit` if there are several.
 #' @return A list of that answer for each panel, with only the `rows` that it
 #'   shows, the positions of the one or two groups that are `moving`, and the
 #'   `held_groups()`.
 #' @noRd
-panels_of <- function(answer, found) {
+panels_of <- function(answer) {
+  found <- answer$found
   grid <- grid_of(answer$rows, found)
   # Leave out the infinite ends of an axis, but not a group that is held there.
   varies <- apply(grid, 2L, function(values) any(values != values[[1L]]))

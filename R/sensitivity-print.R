@@ -13,23 +13,38 @@ print.mar_sensitivity <- function(x, digits = max(3L, getOption("digits") - 3L),
     print(as.data.frame(x), digits = digits, row.names = row.names, ...)
     return(invisible(x))
   }
+  parts <- visit_parts(result)
+  blocks <- lapply(parts, print_block, digits, length(parts) > 1L)
+  # What is said alike of several visits is said once, after them all.
+  alike <- Reduce(intersect, lapply(blocks, `[[`, "lines"))
+  for (block in blocks) {
+    write_wrapped(block$title)
+    cat("\n")
+    print(list2DF(block$table), row.names = row.names, ...)
+    cat("\n")
+    own <- setdiff(block$lines, alike)
+    writeLines(c(wrapped(own), ""[length(own) > 0L]))
+  }
+  writeLines(wrapped(alike))
+  invisible(x)
+}
+
+#' The `title`, `table` and `lines` of the print of one visit
+#' @param is_brief Whether its tipping points must go in the table.
+#' @noRd
+print_block <- function(result, digits, is_brief) {
   found <- analysis_findings(result, most = 12L)
   answers <- found$answers
   shown <- rows_to_show(found)
   tips <- join_rows(lapply(answers, `[[`, "tips"))
   # A sentence for each of many answers would bury them.
-  is_brief <- length(answers) > 3L ||
+  is_brief <- is_brief || length(answers) > 3L ||
     length(answers) > 1L && length(tips$term) > 4L
-  write_wrapped(analysis_title(shown, found))
-  cat("\n")
-  table <- estimate_table(shown, found, digits, is_brief)
-  print(list2DF(table), row.names = row.names, ...)
-  cat("\n")
   held <- unlist(lapply(answers, `[[`, "held"), FALSE)
   lines <- list(
     attainable_sentence(if (is_brief) found$held else held, found),
     marked_tip_sentence(answers, is_brief), support_sentences(found, is_brief),
-    scale_sentences(found),
+    c(scale_sentences(found), own_estimate_sentence(found, digits)),
     c(parameter_sentence(found), grid_sentence(shown, found)),
     c(missing_count_sentence(found), dropout_sentences(found)),
     c(
@@ -38,15 +53,18 @@ print.mar_sensitivity <- function(x, digits = max(3L, getOption("digits") - 3L),
     ),
     model_sentences(found), analysis_caution_line(shown, found)
   )
-  writeLines(wrapped(c(
-    if (is_brief) {
-      tipping_key_sentence(found)
-    } else {
-      unlist(lapply(answers, conclusion_lines, found))
-    },
-    vapply(lines[lengths(lines) > 0L], paste, "", collapse = " ")
-  )))
-  invisible(x)
+  list(
+    title = analysis_title(shown, found),
+    table = estimate_table(shown, found, digits, is_brief),
+    lines = c(
+      if (is_brief) {
+        tipping_key_sentence(found)
+      } else {
+        unlist(lapply(answers, conclusion_lines, found))
+      },
+      vapply(lines[lengths(lines) > 0L], paste, "", collapse = " ")
+    )
+  )
 }
 
 analysis_title <- function(shown, found) {
@@ -86,6 +104,17 @@ scale_sentences <- function(found) {
     },
     if (effect$is_logged) "The standard error is that of the ratio's logarithm."
   )
+}
+
+own_estimate_sentence <- function(found, digits) {
+  own <- found$model$own_estimates
+  if (!is.null(own)) {
+    levels <- if (length(own) > 1L) paste(" for", found$effects$level)
+    sentence(
+      "the mixed model's own estimate under MAR is ",
+      join_with_and(paste0(rounded(own, digits), levels))
+    )
+  }
 }
 
 parameter_sentence <- function(found) {
@@ -149,7 +178,8 @@ missing_count_sentence <- function(found) {
 }
 
 assumption_key_sentence <- function(found) {
-  used <- setdiff(intersect(found$assume, rownames(assumption_table)), "MAR")
+  used <- intersect(found$assume, rownames(assumption_table))
+  used <- setdiff(used, c("MAR", "washout"))
   if (length(used) > 0L) {
     sentence(toString(paste(used, "is", assumption_table[used, "words"])))
   }

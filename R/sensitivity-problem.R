@@ -1,25 +1,29 @@
 # A trial made ready for the core, whichever kind of outcome it has.
 
 #' @param design The target's `target_matrix()`.
-#' @param study The `kind` of `new_study()`, and any `group`, `by` and `source`.
-#' @param plan The core's ImputationPlan: the position of the `visit`, the
-#'   `shift`, whether the variance is `anchored`, and a matrix of `assumptions`,
+#' @param study The `kind` of `new_study()`, and any `group`, `by`, `labels` and
+#'   `source`.
+#' @param plan The position of the `visit`, the `shift`, whether the variance is
+#'   `anchored` or `is_rubin`, any `measure`, and a matrix of `assumptions`,
 #'   with a column for each scenario and a row for each code of `reason`. With
 #'   arms, it has their `reference`.
 #' @param model The imputation model's design.
 #' @return A list of:
-#'   * the `trial`, `study` and `design`, that model as `predictors`, and its
-#'     `offset`;
-#'   * the `core`'s Trial and plan, with the outcome less its `centre`, in units
-#'     of `scale`;
+#'   * the `trial`, `study` and `design`, and that model as `predictors`, with
+#'     its `basis` and its `offset`;
+#'   * the `core`'s Trial, Regression and plan, but for what `with_scenarios()`
+#'     adds, with the outcome less its `centre`, in units of `scale`;
+#'   * the `patient_assumptions()` as `assumed`, and the clusters that the
+#'     jackknife has `left_out`;
 #'   * the `contrasts` that turn the core's coefficients into the target's, to
-#'     which `carried` adds the outcome's level, and `to_model`, which does so
-#'     for the imputation model;
+#'     which `carried` adds the outcome's level;
 #'   * the names of the columns that are `dropped`, and of the `thin` levels.
 #' @noRd
 imputation_problem <- function(trial, design, study, plan,
-                               model = target_matrix(trial$frame, "formula")) {
-  group <- study$group
+                               model = trial_design(trial)) {
+  # Only by gamma are the levels' own coefficients reported.
+  by_gamma <- plan$shift == "gamma"
+  group <- if (by_gamma) study$group
   n <- nrow(trial$outcome)
   weights <- if (is.null(trial$weights)) rep(1, n) else trial$weights
   weights <- weights / max(weights)
@@ -36,29 +40,43 @@ imputation_problem <- function(trial, design, study, plan,
   scale <- recorded_spread(trial$outcome[, plan$visit])
   carried <- carried_level(target, centre)
   added <- centre - carried$level + offset(model) - offset(design)
-  # Only by gamma are the levels' own coefficients reported, and the jackknife
-  # has no error for a level that lies within one cluster.
-  cluster <- if (plan$shift == "gamma") trial$cluster
+  baseline <- (trial$at_baseline - offset(model) - centre) / scale
+  onset <- assumption_onsets(trial)
+  assumed <- patient_assumptions(plan, trial)
+  codes <- group_codes(study$group, n)
+  cluster <- if (is.null(trial$cluster)) seq_len(n) else trial$cluster
+  # The jackknife has no error for a level that lies within one cluster.
+  thin <- function(columns, seen) {
+    thin_levels(columns, seen, if (by_gamma) trial$cluster)
+  }
+  seen <- !is.na(y) & !is_unfitted(trial, assumed)
+  by_visit <- names(x$adjusting) %in%
+    unlist(model$model$terms[!names(model$model$terms) %in% trial$common])
   list(
     trial = trial, study = study, design = design, predictors = model,
-    centre = centre, scale = scale, offset = rep_len(offset(model), n),
+    basis = x[names(x) != "vectors"], offset = rep_len(offset(model), n),
+    centre = centre, scale = scale, assumed = assumed,
+    left_out = seq_len(max(cluster)),
     core = c(plan, list(
       outcomes = (y - centre) / scale, x = x$vectors, x_reference = x$vectors,
-      target = target$vectors, x_penalty = x$penalty,
-      target_penalty = target$penalty, added = rep_len(added / scale, n),
+      x_penalty = x$penalty, shared = matrix(0, n, 0L), acts_at = integer(),
+      shared_penalty = diag(0), stratum = rep(1L, n), reference_stratum = 1L,
+      baseline = if (length(baseline) > 0L) baseline else numeric(n),
+      target = target$vectors, target_penalty = target$penalty,
+      added = rep_len(added / scale, n),
       model_offset = rep_len(offset(model) / scale, n),
-      weights = weights / sum(weights), effects = list(),
-      group = group_codes(group, n), onset = trial$onset,
-      cluster = if (is.null(trial$cluster)) seq_len(n) else trial$cluster
+      weights = weights / sum(weights), cluster = cluster, onset = onset,
+      left = pmin(onset, trial$onset), groups = max(nlevels(study$group), 1L),
+      group = replace(codes, is.na(codes), 1L), control = trial$control
     )),
     contrasts = target$to_design[target$kept, , drop = FALSE],
     carried = rep_len(carried$coefficients, ncol(design$x))[target$kept],
-    to_model = replace(x$to_design, !x$kept, 0),
     dropped = colnames(design$x)[!target$kept],
-    thin = union(
-      thin_levels(x$adjusting, !is.na(y), cluster),
-      thin_levels(target$adjusting, matrix(TRUE, n), cluster)
-    )
+    thin = unique(c(
+      thin(x$adjusting[by_visit], seen),
+      thin(x$adjusting[!by_visit], as.matrix(rowSums(seen) > 0)),
+      if (by_gamma) thin(target$adjusting, matrix(TRUE, n))
+    ))
   )
 }
 

@@ -41,6 +41,8 @@ estimated_rows <- function(at, grid, settings) {
     estimate <- as.vector(found$estimate)
     error <- as.vector(found$std.error)
     stopifnot(lengths(list(estimate, error)) == length(combination))
+    df <- if (!is.null(found[["df"]])) list(df = as.vector(found$df))
+    effects <- replace(as.list(effects), names(df), df)
     common <- c(
       by_group(grid, parameter),
       list(
@@ -61,7 +63,7 @@ estimated_rows <- function(at, grid, settings) {
     distance <- estimate - logged(effects$null, effects)
     p <- p_value(distance / error, "two.sided", effects$df)
     assume <- if (!is.null(assume)) list(assume = rep(assume, length(p)))
-    c(common, list(p.value = p), caution, assume, own)
+    c(common, list(p.value = p), caution, assume, own, df)
   }
   if (length(settings$assume) <= 1L) {
     return(rows_under(settings$assume))

@@ -16,6 +16,9 @@ tidy.mar_sensitivity <- function(x, ...,
     check_whole_analysis(x, "x")
     effects <- attr(x, "settings")$effects
     effects <- take(effects, match(x$term, effects$term))
+    if (!is.null(x[["df"]])) {
+      effects$df <- x$df
+    }
     table[limits] <- confidence_limits(
       logged(x$estimate, effects), x$std.error, conf.level, effects
     )

@@ -104,37 +104,83 @@
 #' @export
 mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
                                       reference = NULL, visit = NULL,
-                                      variance = c("anchored", "frequentist"),
-                                      level = 0.95, margin = NULL, ...) {
+                                      variance = c(
+                                        "anchored", "frequentist", "rubin"
+                                      ),
+                                      level = 0.95, margin = NULL, by = NULL,
+                                      covariance = c("common", "by arm"),
+                                      responder = NULL, measure = NULL, ...) {
   check_no_dots(...)
   check_number(level, "level", above = 0, below = 1)
-  variance <- match_choice(variance, "variance", c("anchored", "frequentist"))
+  variance <-
+    match_choice(variance, "variance", c("anchored", "frequentist", "rubin"))
+  covariance <- match_choice(covariance, "covariance", c("common", "by arm"))
   trial <- after_baseline(migrated(object))
   is_binary <- has_binary_visits(trial)
+  if (is_binary && !is.null(responder)) {
+    abort(
+      "unsupported", "`responder` needs a score, and ", enumerate(trial$name),
+      " is binary already. For a risk difference, give `measure`."
+    )
+  }
+  if (variance == "rubin") {
+    check_rubin(trial, is_binary || !is.null(responder))
+  }
   arm <- if (nlevels(trial$arm) > 1L) trial$arm
-  plan <- c(
-    list(
-      visit = read_visit(visit, trial), shift = "delta",
-      anchored = variance == "anchored"
-    ),
-    read_assumptions(assume, trial)
-  )
+  visits <- read_analysed_visits(visit, trial)
+  plan <- c(read_assumptions(assume, trial), list(
+    shift = "delta", anchored = variance == "anchored",
+    is_rubin = variance == "rubin",
+    measure = read_measure(measure, trial, is_binary, !is.null(responder))
+  ))
   check_assumptions(plan, trial, is_binary)
   if (is.null(reference) &&
         any(plan$assumptions %in% assumptions_with("reference"))) {
     warn_about_reference(trial)
   }
   plan$reference <- read_reference(reference, arm)
-  check_not_by_reason(delta, trial$reason)
-  grid <- read_grid(delta, "delta", levels(arm), infinite = is_binary)
-  problem <- if (is.null(arm)) {
-    one_arm_problem(trial, plan)
-  } else {
-    arms_problem(trial, plan)
+  study <- trial_groups(by, trial, visits)
+  if (study$kind == "trial") {
+    check_not_by_reason(delta, trial[["reason"]])
   }
-  estimator <-
-    if (is_binary) binary_estimator(problem) else normal_estimator(problem)
-  new_sensitivity(estimator, grid, level, margin)
+  grid <- read_grid(delta, "delta", levels(study$group), infinite = is_binary)
+  results <- lapply(visits, function(visit) {
+    plan$visit <- visit
+    estimator <-
+      trial_estimator(trial, study, plan, covariance, responder, is_binary)
+    own <- estimator$description$model$own_estimates
+    structure(
+      new_sensitivity(estimator, grid, level, margin),
+      mmrm = if (!is.null(own)) {
+        data.frame(term = estimator$description$effects$term, estimate = own)
+      }
+    )
+  })
+  joined_visits(stats::setNames(results, colnames(trial$outcome)[visits]))
+}
+
+#' The `new_estimator()` of one visit
+#' @param study,plan As in `imputation_problem()`.
+#' @noRd
+trial_estimator <- function(trial, study, plan, covariance, responder,
+                            is_binary) {
+  check_patients_assumed(plan, trial)
+  has_arms <- !is.null(plan$reference)
+  problem <- if (has_arms) {
+    arms_problem(trial, study, plan)
+  } else {
+    one_arm_problem(trial, study, plan)
+  }
+  if (has_arms && covariance == "by arm") {
+    problem <- with_arms_apart(problem)
+  }
+  if (is_binary) {
+    binary_estimator(problem)
+  } else if (is.null(responder)) {
+    normal_estimator(problem)
+  } else {
+    responder_estimator(problem, read_responder(responder, trial, plan$visit))
+  }
 }
 
 #' Whether a trial's outcome is binary, where any but a normal one is refused
@@ -156,94 +202,4 @@ has_binary_visits <- function(trial) {
     )
   }
   is_binary
-}
-
-#' The position among some `labels` of the one that an argument names
-#' @param noun What they are labels of.
-#' @param aliases Another way to write each.
-#' @noRd
-match_label <- function(value, argument, labels, noun, aliases = labels) {
-  is_label <- is.atomic(value) && length(value) == 1L && !is.na(value)
-  found <- if (is_label && is.numeric(value)) {
-    match(signif(value, 10), signif(suppressWarnings(as.numeric(labels)), 10))
-  } else if (is_label) {
-    rep(seq_along(labels), 2L)[match(as.character(value), c(labels, aliases))]
-  }
-  if (!is_label || is.na(found)) {
-    abort(
-      "argument", "`", argument, "` must be the label of one ", noun, ": ",
-      enumerate(labels, "\""), ".",
-      if (is_label) paste0(" There is no ", noun, " \"", value, "\".")
-    )
-  }
-  found
-}
-
-#' @return The reference arm's level, or `NULL` if there is one arm.
-#' @noRd
-read_reference <- function(reference, arm) {
-  if (is.null(reference)) {
-    return(levels(arm)[1L])
-  }
-  if (is.null(arm)) {
-    abort(
-      "argument", "`reference` needs two or more arms, and this trial has ",
-      "one. Give `arm` to `mar_trial()`."
-    )
-  }
-  levels(arm)[[match_label(reference, "reference", levels(arm), "arm")]]
-}
-
-#' Warn if the alphabet has chosen the arm that leavers are taken to follow
-#'
-#' A factor's order may be the user's own, unless a later arm is the control.
-#' @noRd
-warn_about_reference <- function(trial) {
-  arms <- levels(trial$arm)
-  is_control <- grepl("(?i)placebo|control", arms, perl = TRUE, useBytes = TRUE)
-  is_doubtful <- is.character(trial$data[[trial$arm_name]]) ||
-    isTRUE(which(is_control)[1L] > 1L)
-  if (is_doubtful && !is.unsorted(arms)) {
-    warn(
-      "reference", "Patients who leave are taken to follow ",
-      enumerate(arms[[1L]], "\""), ", which is the reference only because it ",
-      "comes first in the alphabet. Give `reference`, as one of ",
-      enumerate(arms, "\""), "."
-    )
-  }
-}
-
-check_not_by_reason <- function(delta, reason) {
-  named <- if (!is.data.frame(delta)) intersect(names(delta), levels(reason))
-  if (length(named) > 0L) {
-    abort(
-      "argument", "`delta` cannot be given by reason for leaving, as for ",
-      enumerate(named, "\""), ": it shifts everyone who left an arm. Remove ",
-      "the names, or let `assume` differ by reason."
-    )
-  }
-}
-
-#' @return The position of the visit to analyse.
-#' @noRd
-read_visit <- function(visit, trial) {
-  labels <- colnames(trial$outcome)
-  words <- visit_words(trial, seq_along(labels))
-  position <- if (is.null(visit)) {
-    length(labels)
-  } else {
-    match_label(visit, "visit", labels, "visit", words)
-  }
-  if (!anyNA(trial$outcome[, position])) {
-    abort(
-      "none_missing", "No value of ", enumerate(trial$name), " is missing at ",
-      words[[position]], ", so no assumption can change the result there. ",
-      if (anyNA(trial$outcome)) {
-        "Choose another `visit`."
-      } else {
-        "If patients who left were removed, give `mar_trial()` them all."
-      }
-    )
-  }
-  position
 }

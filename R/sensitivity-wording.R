@@ -15,7 +15,7 @@ variance_words <- c(
   sandwich = "sandwich", jackknife = "jackknife",
   anchored = "information-anchored jackknife",
   frequentist = "frequentist jackknife", model = "model-based",
-  cluster = "cluster-robust", survey = "design-based"
+  cluster = "cluster-robust", survey = "design-based", rubin = "Rubin's"
 )
 
 #' @param method A list of the name of a `variance`, and any `clusters`.
@@ -23,6 +23,7 @@ variance_words <- c(
 error_words <- function(method) {
   paste0(
     variance_words[[method$variance]], " standard errors",
+    if (method$variance == "rubin") " (their limit over many imputations)",
     if (!is.null(method$clusters)) {
       paste(" from", count_of(method$clusters, "cluster"))
     }

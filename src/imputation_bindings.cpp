@@ -125,7 +125,8 @@ SEXP core_responders(SEXP analysis, SEXP scores) {
                       marscore::Response{matrix_field(analysis, "recorded"),
                                          matrix_field(analysis, "threshold"),
                                          matrix_field(analysis, "side"),
-                                         matrix_field(analysis, "shifted")}));
+                                         matrix_field(analysis, "shifted"),
+                                         Rf_asReal(field(analysis, "unit"))}));
 }
 
 // How the estimates change without each of some clusters: a column for each.

@@ -46,12 +46,13 @@ class MissingScores : public TrialAnalysis {
   MatrixXd departures_;  // from MAR
 };
 
-// These have a value for each patient.
 struct Response {
+  // These have a value for each patient.
   ArrayXd recorded;   // 1 for a responder and 0 for the others, if it is known
   ArrayXd threshold;  // in the units of the imputed score
   ArrayXd side;       // 1 if a score below it is a response, and otherwise -1
   ArrayXd shifted;    // 1 if delta applies, and otherwise 0
+  double unit;        // of the imputed score, in those of delta
 };
 
 class Responders : public Chances {
@@ -93,8 +94,9 @@ class Responders : public Chances {
     for (const std::vector<Index>& patients : alike_) {
       const Index s = m++;
       for (const Index i : patients) {
-        const double shift =
-            response_.shifted[i] != 0 ? delta[trial.group[i]] : 0;
+        const double shift = response_.shifted[i] != 0
+                                 ? delta[trial.group[i]] / response_.unit
+                                 : 0;
         use(i, (response_.threshold[i] - laws[m] - shift) / laws[s], m, s);
         ++m;
       }
