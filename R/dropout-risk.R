@@ -15,6 +15,7 @@
 #' @return A list of the `model`, and of the `trial` as a result keeps it.
 #' @noRd
 read_dropout <- function(trial, model, arguments) {
+  check_testable(trial)
   if (is.null(arguments$propensity)) {
     abort(
       "argument", "`propensity` has no default. State what dropout may depend ",
@@ -42,6 +43,25 @@ read_dropout <- function(trial, model, arguments) {
   model <- c(model, read_risk(trial, sides, baseline, action))
   trial[c("data", "reading")] <- NULL
   list(model = model, trial = unclass(trial))
+}
+
+check_testable <- function(trial) {
+  if (ncol(trial$outcome) < 2L) {
+    abort(
+      "visit", "The outcome is recorded at only one visit, ",
+      visit_words(trial), ". The dropout test needs two or more, with a row ",
+      "for each patient and visit. For one visit, use `mar_score_test()`."
+    )
+  }
+  # Left out of both models, an event would pass for a departure from MAR.
+  if (!all(is.na(trial$event))) {
+    abort(
+      "unsupported", "The dropout test cannot take a trial with `event`, as ",
+      "being off treatment predicts both dropout and the outcome. Make the ",
+      "trial without `event`, and with `subset` keep only the visits before ",
+      "it: the test is then of leaving treatment or the trial."
+    )
+  }
 }
 
 #' A `patient_frame()` of the baseline variables that `propensity` adds

@@ -218,6 +218,6 @@ visit_table <- function(model, trial, fit) {
 #' @export
 plot.mar_dropout_test <- function(x, which = 1:2, ...) {
   pooled <- migrated(x)$series
-  pooled[c("arm", "reason")] <- list(NULL)
+  pooled[c("arm", "reason", "event")] <- list(NULL)
   plot.mar_trial(pooled, which, ...)
 }

@@ -41,3 +41,41 @@ read_at_baseline <- function(arguments, trial) {
   check_covariate(values[!is.na(values)], name)
   replace(values, is.nan(values), NA)
 }
+
+#' Warn if `at_baseline` is a score and the outcome a change, or the reverse
+#'
+#' A change takes both signs and lies near 0. A score is never negative, and
+#' follows its baseline, which is usually a term. A treatment may move either
+#' far, so distance alone proves nothing.
+#' @noRd
+warn_about_scale <- function(trial) {
+  given <- trial$at_baseline
+  if (is.null(given) || all(trial$outcome %in% c(0, 1, NA))) {
+    return(invisible())
+  }
+  y <- after_baseline(trial)$outcome[, 1L]
+  distance <- function(x) sqrt(mean((y - x)^2, na.rm = TRUE))
+  is_baseline <- function(x) {
+    is.numeric(x) && is.null(dim(x)) && isTRUE(
+      distance(x) < distance(0) &&
+        suppressWarnings(stats::cor(x, y, use = "na.or.complete")) > 0.3
+    )
+  }
+  remedy <- if (any(given != 0, na.rm = TRUE)) {
+    is_change <- all(given >= 0, na.rm = TRUE) &&
+      mean(y < 0, na.rm = TRUE) > 0.1 && distance(given) > 2 * distance(0)
+    if (isTRUE(is_change)) "a change from baseline, give 0"
+  } else if (!all(is.na(given)) && all(trial$outcome >= 0, na.rm = TRUE)) {
+    terms <- Filter(is_baseline, c(trial$frame$columns, trial$frame$inputs))
+    sprintf("a score, give its baseline, such as `%s`", names(terms))
+  }
+  if (length(remedy) > 0L) {
+    warn(
+      "at_baseline", "`at_baseline` averages ",
+      rounded(mean(given, na.rm = TRUE)), ", and seems not to be on the scale ",
+      "of ", enumerate(trial$name), ", which runs from ",
+      range_words(range(trial$outcome, na.rm = TRUE)), ". If that is ",
+      remedy[[1L]], "."
+    )
+  }
+}

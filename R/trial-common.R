@@ -53,8 +53,8 @@ with_common <- function(side, common, trial) {
   }
   side$terms <- c(side$terms, common$terms[!is_shared])
   side$common <- keys[!is_shared]
-  side$written <- call("+", side$written, common$written)
   side$env <- joint_env(side, common)
+  side$written <- call("+", side$written, common$written)
   side
 }
 
@@ -77,7 +77,7 @@ joint_env <- function(side, common) {
   for (name in used) {
     value <- value_of(name, common$env)
     if (is.null(value) || identical(value, value_of(name, side$env))) next
-    if (name %in% all.names(side$written[[2L]])) {
+    if (name %in% all.names(side$written)) {
       abort(
         "column", enumerate(name), " is one thing in `formula` and another in ",
         "`common`. Give them different names."

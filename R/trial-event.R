@@ -6,33 +6,66 @@
 #' @param key Its `read_key()`, on every row of the data.
 #' @param visit The same for the visit, or for wide data the `values` and
 #'   `codes` that are the columns' names and positions.
+#' @param data The columns of the data.
 #' @noRd
-patient_events <- function(key, visit, layout) {
+patient_events <- function(key, visit, layout, data) {
   key$values[-layout$rows] <- NA
-  check_not_flag(key, layout)
+  flag <- flag_signs(key, layout)
+  if (isTRUE(flag$is_sure)) {
+    abort("event", flag$message)
+  }
   rows <- matching_rows(key, visit)
-  found <- unique(rows[!is.na(rows)])
-  own <- match(layout$visits, key_labels(visit$values))
-  times <- visit$values[found]
-  # The layout may have chosen another spelling of the same visit.
-  spelt <- match(found, matching_rows(list(values = visit$values[own]), visit))
-  times[!is.na(spelt)] <- visit$values[own[spelt[!is.na(spelt)]]]
-  places <- next_visits(times, visit$values[own])
-  places <- places[match(rows, found)]
-  unknown <- !is.na(key$values) & is.na(places)
-  if (any(unknown)) {
-    abort(
-      "event", enumerate(key$name), " is no visit for ",
-      patient_words(layout, unknown[layout$rows]), ": it has ",
-      quoted_visits(key_labels(unique(key$values[unknown]))),
-      ", and the visits are ", quoted_visits(layout$visits), ". ", event_remedy
-    )
+  places <- event_places(rows, visit, layout)
+  if (any(!is.na(key$values) & is.na(places))) {
+    abort_no_visit(key, is.na(places), layout, data)
   }
   # Two spellings of one visit are no change.
   given <- key$values[match(rows, rows)]
   given <- patient_values(given, key$name, layout, event_remedy)
+  if (!is.null(flag)) {
+    warn("event", flag$message)
+  }
   event <- places[match(given, key$values)]
   replace(event, event > length(layout$visits), NA)
+}
+
+#' The place among a layout's visits of each of some `matching_rows()`
+#'
+#' A visit with no outcome, or that `subset` left out, gives way to the next.
+#' @inheritParams patient_events
+#' @noRd
+event_places <- function(rows, visit, layout) {
+  own <- if (is.null(layout$columns)) layout$rows else layout$columns
+  own <- own[match(seq_along(layout$visits), layout$visit)]
+  own <- matching_rows(list(values = visit$values[own]), visit)
+  others <- setdiff(rows, c(own, NA))
+  times <- if (is.numeric(visit$codes)) visit$codes else visit$values
+  places <- c(seq_along(own), next_visits(times[others], times[own]))
+  places[match(rows, c(own, others))]
+}
+
+#' @param unplaced Whether each row of the data has no place among the visits.
+#' @inheritParams patient_events
+#' @noRd
+abort_no_visit <- function(key, unplaced, layout, data) {
+  unknown <- unplaced & !is.na(key$values)
+  # ADaM has each visit twice, as a label and as a number.
+  holds_events <- function(name) {
+    visits <- visit_values(data[[name]], name, layout)
+    !is.null(visits) && all(key$values %in% c(NA, key_labels(visits)))
+  }
+  other <- Find(holds_events, setdiff(names(data), c(key$name, "", NA)))
+  abort(
+    "event", enumerate(key$name), " is no visit for ",
+    patient_words(layout, unknown[layout$rows]), ": it has ",
+    quoted_visits(key_labels(unique(key$values[unknown]))),
+    ", and the visits are ", quoted_visits(layout$visits), ". ",
+    if (is.null(other)) {
+      event_remedy
+    } else {
+      paste0("Those are values of ", enumerate(other), ": make that `visit`.")
+    }
+  )
 }
 
 event_remedy <- paste(
@@ -40,27 +73,26 @@ event_remedy <- paste(
   "if they had none."
 )
 
-#' Refuse an `event` that says whether there was one, and not when
+#' Why an `event` seems to say whether there was one, and not when
 #'
 #' Visits are often numbered from 0 or 1, so a flag would pass for a visit.
 #' @inheritParams patient_events
+#' @return A list of the `message`, and of whether it `is_sure`, or `NULL`.
 #' @noRd
-check_not_flag <- function(key, layout) {
+flag_signs <- function(key, layout) {
   known <- !is.na(key$values[layout$rows])
   labels <- key_labels(sort(unique(key$values)))
   is_for_all <- all(seq_along(layout$ids) %in% layout$patient[known])
-  if (any(known) && (is.logical(key$values) || setequal(labels, 0:1) ||
-                       ("0" %in% labels && is_for_all))) {
-    abort(
-      "event", enumerate(key$name), " has ", quoted_visits(labels), ", and ",
-      "seems to say whether there was an event. ", event_remedy
-    )
-  }
-  if (length(labels) == 1L && labels %in% 0:1 && length(layout$visits) > 1L) {
-    warn(
-      "event", enumerate(key$name), " is ", labels, " wherever it is given, ",
-      "which is read as a visit. If it is a flag, that is wrong. ", event_remedy
-    )
+  is_sure <- setequal(labels, 0:1) || ("0" %in% labels && is_for_all) ||
+    (is.logical(key$values) && any(known))
+  is_constant <- length(labels) == 1L && labels %in% 0:1
+  if (is_sure || is_for_all || (is_constant && length(layout$visits) > 1L)) {
+    list(is_sure = is_sure, message = paste0(
+      enumerate(key$name), " is ", join_with_and(labels, "or"),
+      if (is_for_all) " for every patient" else " wherever it is given",
+      ", and so seems to say whether there was an event, and not when. ",
+      event_remedy
+    ))
   }
 }
 

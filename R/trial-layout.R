@@ -11,7 +11,6 @@
 #' @param arguments A list from `trial_arguments()`.
 #' @return A list of the `layout`, the `outcome` as a matrix of patients by
 #'   visits, the `visit_name`, and the names of the variables of both `keys`.
-#'   For `event` it also has the visits that were `planned`, in any row.
 #' @noRd
 read_layout <- function(outcome, arguments) {
   n <- NROW(outcome$column)
@@ -25,7 +24,6 @@ read_layout <- function(outcome, arguments) {
   }
   id <- read_key("id", arguments, n, rows)
   visit <- read_key("visit", arguments, n, rows)
-  planned <- if (!is.null(arguments$event)) read_key("visit", arguments, n)
   layout <- list(n = n, rows = rows)
   if (!is.null(outcome$visits)) {
     layout$columns <- rep(seq_along(outcome$visits), each = length(rows))
@@ -35,8 +33,6 @@ read_layout <- function(outcome, arguments) {
     visit <- list(
       name = "visit", values = ordered(layout$columns, labels = outcome$visits)
     )
-    planned <-
-      lapply(list(values = visit$values, codes = layout$columns), unique)
   }
   y <- visit_outcomes(outcome, layout)
   if (all(is.na(y))) {
@@ -61,8 +57,7 @@ read_layout <- function(outcome, arguments) {
   check_attendance(cells, source, visit$name)
   list(
     layout = layout, outcome = cells, visit_name = visit$name,
-    keys = c(all.vars(id$expression), all.vars(visit$expression)),
-    planned = planned
+    keys = c(all.vars(id$expression), all.vars(visit$expression))
   )
 }
 
@@ -157,13 +152,13 @@ check_single_visits <- function(layout, name, id_name, columns) {
     is.atomic(column) && length(column) == layout$n
   }, columns)
   columns <- Map(function(column, name) {
-    plain_identifier(column, name)[layout$rows[involved]]
+    plain_identifier(column, name)[layout$rows]
   }, columns, names(columns))
   abort(
     "repeated_visit", "There is more than one row for a visit of ",
     patient_words(layout, repeated), ", first where ", enumerate(name), " is ",
     enumerate(layout$visits[[layout$visit[[first]]]], "\""), ". ",
-    repeat_remedy(columns, cells[involved], layout$patient[involved], id_name)
+    repeat_remedy(columns, involved, layout, id_name)
   )
 }
 
@@ -172,12 +167,14 @@ check_single_visits <- function(layout, name, id_name, columns) {
 #' That is the column which leaves the fewest repeats, less a half for each of
 #' its values, in all or within patients: a date or a row number tells any rows
 #' apart, and explains nothing.
-#' @param columns The named columns of the data, `cells` the `cell_of()` and
-#'   `patients` their positions, on the rows that share a cell.
+#' @param columns The named columns of the data, on the layout's `rows`.
+#' @param involved Whether each of those rows shares its cell.
 #' @noRd
-repeat_remedy <- function(columns, cells, patients, id_name) {
+repeat_remedy <- function(columns, involved, layout, id_name) {
+  cells <- cell_of(layout)[involved]
+  patients <- layout$patient[involved]
   gains <- vapply(columns, function(column) {
-    values <- as.double(renumbered(column))
+    values <- as.double(renumbered(column[involved]))
     splits <- function(sets) {
       sum(!duplicated(sets + max(sets) * values)) - sum(!duplicated(sets))
     }
@@ -192,12 +189,43 @@ repeat_remedy <- function(columns, cells, patients, id_name) {
   is_text <- vapply(columns, is_categorical, NA)
   best <- order(-gains, !is_text)[[1L]]
   name <- names(columns)[[best]]
-  values <- encodeString(key_labels(unique(columns[[best]])))
+  column <- columns[[best]]
+  values <- unique(column[involved])
+  # A flag marks one row of each cell, and so the rows that stand alone.
+  usual <- values[which.max(tabulate(match(column[!involved], values)))]
+  is_flag <- length(values) == 2L && !all(is_known(values)) &&
+    mean(column[!involved] %in% usual) > 0.5
   paste0(
-    "Those rows differ in ", enumerate(name), " (", enumerate(values, "\""),
-    "). Keep one of its values with `subset`, or if they are different ",
-    "patients, give `id = paste(", name, ", ", id_name, ")`."
+    "Those rows differ in ", enumerate(name), " (",
+    quoted_visits(key_labels(values)), "). ",
+    if (isTRUE(is_flag)) {
+      kept <- if (is_known(usual)) quoted_visits(key_labels(usual)) else "blank"
+      paste("With `subset`, keep the rows in which it is", kept)
+    } else if (has_one_patient(columns, involved, patients)) {
+      "Keep one of its values with `subset`"
+    } else {
+      paste0(
+        "Keep one of its values with `subset`, or if they are different ",
+        "patients, give `id = paste(", name, ", ", id_name, ")`"
+      )
+    },
+    "."
   )
+}
+
+#' Whether the repeated rows of each ID are plainly those of one patient
+#'
+#' They then agree, too often for chance, in something like the arm or the sex.
+#' @inheritParams repeat_remedy
+#' @param patients The patient of each row that is `involved`.
+#' @noRd
+has_one_patient <- function(columns, involved, patients) {
+  first <- match(patients, patients)
+  any(vapply(columns, function(column) {
+    values <- renumbered(column[involved])
+    sizes <- tabulate(values[unique(first)])
+    all(values == values[first]) && sum(sizes >= 10L) > 1L
+  }, NA))
 }
 
 cell_of <- function(layout) {

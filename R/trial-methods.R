@@ -37,7 +37,22 @@ attendance <- function(patients, trial) {
     table[[paste0("left_", reason)]] <-
       count(leaves & trial$reason[patients] == reason)
   }
+  if (!is.null(trial$event)) {
+    is_off <- col(outcome) >= trial$event[patients] &
+      !is.na(trial$event[patients])
+    table$off_treatment <- count(is_off)
+    table$off_recorded <- count(is_off & !is.na(outcome))
+    table$off_mean <- mean_of(outcome, is_off)
+  }
   table
+}
+
+#' The `main_reasons()` of the patients who left, and not of those who stayed on
+#' after an event
+#' @noRd
+shown_reasons <- function(trial) {
+  left <- is.na(trial$outcome[, ncol(trial$outcome)])
+  main_reasons(trial$reason[replace(seq_along(left), !left, NA), drop = TRUE])
 }
 
 #' Reasons for leaving, with the rarest joined so that six are left to show
@@ -59,11 +74,11 @@ print.mar_trial <- function(x, digits = 3L, ...) {
   check_unused(..., .generic = "print")
   check_count(digits, "digits")
   trial <- shown <- migrated(x)
-  shown["reason"] <- list(main_reasons(x$reason))
+  shown["reason"] <- list(shown_reasons(x))
   table <- tidy(shown)
   write_wrapped(
     "A trial of ", count_of(nrow(x$outcome), "patient"), ", with ", x$name,
-    " at ", ncol(x$outcome), " visits. ", missing_sentence(x, table)
+    " at ", count_of(ncol(x$outcome), "visit"), ". ", missing_sentence(x, table)
   )
   writeLines("")
   print(attendance_matrix(shown, table, digits), quote = FALSE, right = TRUE)
@@ -74,8 +89,12 @@ print.mar_trial <- function(x, digits = 3L, ...) {
 #' @param table The trial's `tidy()`.
 #' @noRd
 missing_sentence <- function(trial, table) {
+  is_only <- ncol(trial$outcome) == 1L
   if (!anyNA(trial$outcome)) {
-    return(paste0("The last is ", visit_words(trial), ". Nothing is missing."))
+    return(paste0(
+      if (is_only) "That" else "The last", " is ", visit_words(trial),
+      ". Nothing is missing."
+    ))
   }
   last <- table[as.integer(table$visit) == nlevels(table$visit), ]
   counts <- paste(last$patients - last$recorded, "of", last$patients)
@@ -85,8 +104,8 @@ missing_sentence <- function(trial, table) {
     )
   }
   paste0(
-    "The last visit, ", visit_words(trial), ", is missing for ",
-    join_with_and(counts), "."
+    if (is_only) "That" else "The last", " visit, ", visit_words(trial),
+    ", is missing for ", join_with_and(counts), "."
   )
 }
 
@@ -94,24 +113,34 @@ missing_sentence <- function(trial, table) {
 #' @noRd
 attendance_matrix <- function(trial, table, digits) {
   reasons <- levels(trial$reason)
-  counted <- c("recorded", "gaps", "left", sprintf("left_%s", reasons))
-  means <- c("mean", "previous_stayed", "previous_left")
-  labels <- c(
-    "recorded", "missed, came back", "left", sprintf("  %s", reasons),
-    paste("mean", trial$name), "  at the visit before, if stayed",
-    "  at the visit before, if left"
+  counted <- c(
+    recorded = "recorded", gaps = "missed, came back", left = "left",
+    stats::setNames(sprintf("  %s", reasons), sprintf("left_%s", reasons)),
+    off_treatment = "off treatment", off_recorded = "  and still recorded"
   )
+  means <- c(
+    mean = paste("mean", trial$name), off_mean = "  if off treatment",
+    previous_stayed = "  at the visit before, if stayed",
+    previous_left = "  at the visit before, if left"
+  )
+  labels <- c(counted, means)
+  counted <- intersect(names(counted), names(table))
+  means <- intersect(names(means), names(table))
   values <- as.matrix(table[means])
   size <- floor(log10(max(abs(values), .Machine$double.xmin, na.rm = TRUE)))
   text <- format(round(values, digits - 1L - size), digits = digits)
   text <- cbind(as.matrix(table[counted]), ifelse(is.na(values), "", text))
   blocks <- lapply(levels(table$arm), function(arm) {
     own <- table[table$arm == arm, ]
-    is_shown <- c(
-      TRUE, colSums(own[counted[-1L]]) > 0, TRUE, rep(any(own$left > 0), 2L)
+    shown <- c(
+      "recorded", counted[colSums(own[counted]) > 0], "mean",
+      if (any(own$off_treatment > 0)) "off_recorded",
+      if (any(own$off_recorded > 0)) "off_mean",
+      if (any(own$left[-1L] > 0)) c("previous_stayed", "previous_left")
     )
-    block <- t(text[table$arm == arm, is_shown])
-    rownames(block) <- paste0("  ", labels[is_shown])
+    shown <- intersect(c(counted, means), shown)
+    block <- t(text[table$arm == arm, shown, drop = FALSE])
+    rownames(block) <- paste0("  ", labels[shown])
     title <- paste0(
       level_words(arm, trial$arm_name), ": ",
       count_of(own$patients[[1L]], "patient")
@@ -127,12 +156,17 @@ attendance_matrix <- function(trial, table, digits) {
 #' @noRd
 trial_lines <- function(trial) {
   terms <- attr(trial$frame$sides$formula$terms, "term.labels")
+  terms <- setdiff(terms, trial$common)
   outcomes <- colnames(after_baseline(trial)$outcome)
   baseline <- which(!colnames(trial$outcome) %in% outcomes)
   c(
     paste0(
-      "Baseline terms: ", if (length(terms) == 0L) "none",
-      enumerate(terms, ""), ". Family: ", trial$family$name,
+      "Baseline terms", if (!is.null(trial$common)) " by visit", ": ",
+      if (length(terms) == 0L) "none", enumerate(terms, ""),
+      if (!is.null(trial$common)) {
+        paste0(". Common to all visits: ", enumerate(trial$common, ""))
+      },
+      ". Family: ", trial$family$name,
       sprintf(", with \"%s\" as 1", trial$outcome_levels[-1L]), "."
     ),
     sprintf("Sampling: %s.", describe_sampling(trial[c("weights", "cluster")])),

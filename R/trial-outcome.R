@@ -15,16 +15,18 @@ read_visit_outcome <- function(response, variables, env, is_wide) {
     )
   }
   outcome <- read_outcome(response, variables, env)
-  if (!is_wide || NCOL(outcome$column) == 1L) {
+  is_bound <- called_name(response) == "cbind"
+  if (!is_wide || (NCOL(outcome$column) == 1L && !is_bound)) {
     return(outcome)
   }
   parts <- list(outcome)
   visits <- colnames(outcome$column, do.NULL = FALSE, prefix = "")
   # cbind() would hide a factor, or a column's own codes for a missing value.
-  if (called_name(response) == "cbind" &&
-        length(response) == length(visits) + 1L) {
+  if (is_bound && length(response) == length(visits) + 1L) {
     parts <- lapply(as.list(response)[-1L], read_outcome, variables, env)
     visits <- vapply(parts, `[[`, "", "name")
+    # One column names the outcome, and so does not name the visit.
+    visits <- if (length(parts) == 1L) "1" else visits
     is_named <- nzchar(names(parts))
     visits[is_named] <- names(parts)[is_named]
   }
@@ -37,7 +39,8 @@ read_visit_outcome <- function(response, variables, env, is_wide) {
   }
   columns <- unname(vapply(parts, `[[`, "", "name"))
   stem <- common_stem(if (length(parts) > 1L) columns else visits)
-  name <- c(if (is.name(response)) outcome$name, setdiff(
+  is_whole <- is.name(response) || length(visits) == 1L
+  name <- c(if (is_whole) columns, setdiff(
     make.unique(c(stem, "outcome", "outcome")), c("", names(variables))
   ))[[1L]]
   # "NULL" is the name of an argument that was not given.
@@ -99,7 +102,7 @@ outcome_levels <- function(outcome, layout) {
 #' How a formula names the outcome of wide data, or `NULL` for long data
 #' @noRd
 wide_sentence <- function(trial) {
-  if (!is.null(trial$layout$columns)) {
+  if (!is.null(trial$layout$columns) && ncol(trial$outcome) > 1L) {
     paste0(
       "In a formula, the outcome at the visit before is previous(", trial$name,
       ")."

@@ -2,7 +2,8 @@
 #'
 #' 1. **Pattern.** Each patient is a thin row, dark at the visits that were
 #'    recorded. They are sorted by their last recorded visit. A gap has a colour
-#'    of its own, and so has each reason for leaving.
+#'    of its own, and so has each reason for leaving, and a visit that was
+#'    recorded off treatment, after the trial's `event`.
 #' 2. **Mean profiles.** The mean outcome at each visit, of the patients who
 #'    stayed to the last one, and of those who left after each of the others. A
 #'    line ends with its number of patients. The means respect `weights`.
@@ -16,13 +17,14 @@
 #' recorded change, and the earlier visits belong in a test's `propensity`.
 #'
 #' @param x A [mar_trial()], or a result of [mar_dropout_test()].
-#' @param which One or both of the numbers 1 and 2: the panels to draw.
+#' @param which One or both of the numbers 1 and 2: the panels to draw. A trial
+#'   with one visit has no profiles, and by default gets only the first.
 #' @param ... Graphical parameters of each panel, such as `main` or `ylim`.
 #' @return Invisibly, a list of what was drawn. `pattern` is a data frame of
 #'   each `pattern`, a string with 1 for a recorded visit and 0 for a missed
 #'   one, and its `patients`. `profiles` is a data frame of the `last` recorded
 #'   visit, its `patients`, and their `mean` at each `visit`. A trial adds its
-#'   `reason` to the first, and its `arm` to both.
+#'   `reason` and `event` to the first, and its `arm` to both.
 #' @examples
 #' plot(mar_trial(
 #'   change ~ baseline, antidepressant, patient, week, arm = therapy
@@ -32,7 +34,10 @@ plot.mar_trial <- function(x, which = 1:2, ...) {
   if (!is.numeric(which) || length(which) == 0L || !all(which %in% 1:2)) {
     abort("argument", "`which` must be 1, 2 or both.")
   }
-  x["reason"] <- list(main_reasons(x$reason))
+  if (missing(which) && ncol(x$outcome) == 1L) {
+    which <- 1L
+  }
+  x["reason"] <- list(shown_reasons(x))
   arms <- patients_by_arm(x)
   panels <- list(
     pattern = list(table = visit_patterns, draw = draw_pattern),
@@ -71,13 +76,14 @@ draw_arms <- function(panel, trial, arms, ...) {
   joined
 }
 
-#' How many of some `patients` have each pattern of visits and each reason
+#' How many of some `patients` have each pattern of visits, reason and event
 #' @noRd
 visit_patterns <- function(patients, trial) {
   outcome <- take_rows(trial$outcome, patients)
   pattern <- do.call(paste0, as.data.frame(1L * unname(!is.na(outcome))))
   reason <- trial$reason[patients]
-  kind <- paste(pattern, as.integer(reason))
+  event <- trial$event[patients]
+  kind <- paste(pattern, as.integer(reason), event)
   shown <- which(!duplicated(kind))
   last <- last_recorded(outcome)
   shown <- shown[order(last[shown], kind[shown], decreasing = TRUE)]
@@ -85,10 +91,16 @@ visit_patterns <- function(patients, trial) {
     pattern = pattern[shown], patients = tabulate(match(kind, kind[shown]))
   )
   table$reason <- reason[shown]
+  if (!is.null(event)) {
+    table$event <- colnames(outcome)[event[shown]]
+  }
   table
 }
 
-state_colours <- c(recorded = "#0B5394", gap = "#56B4E9", left = "grey85")
+state_colours <- c(
+  recorded = "#0B5394", "off treatment" = "#A58AE0", gap = "#56B4E9",
+  left = "grey85"
+)
 reason_colours <- c(
   "#E69F00", "#009E73", "#CC79A7", "#F0E442", "#C44E00", "#333333"
 )
@@ -99,9 +111,11 @@ reason_colours <- c(
 draw_pattern <- function(patterns, all, trial, arm, ...) {
   recorded <- do.call(rbind, strsplit(patterns$pattern, "")) == "1"
   last <- last_recorded(ifelse(recorded, 1, NA))
-  states <- ifelse(recorded, 1L, ifelse(col(recorded) < last, 2L, 3L))
+  states <- ifelse(recorded, 1L, ifelse(col(recorded) < last, 3L, 4L))
+  event <- match(patterns$event, colnames(trial$outcome))[row(states)]
+  states[which(recorded & col(states) >= event)] <- 2L
   reason <- as.integer(patterns$reason)[row(states)]
-  states <- states + ifelse(states == 3L & !is.na(reason), reason, 0L)
+  states <- states + ifelse(states == 4L & !is.na(reason), reason, 0L)
   patients <- patterns$patients
   open_visits(
     trial, c(0.5, ncol(states) + 0.5), seq_len(ncol(states)),
@@ -115,7 +129,7 @@ draw_pattern <- function(patterns, all, trial, arm, ...) {
     col(states) - 0.47, top - patients[row(states)], col(states) + 0.47, top,
     col = c(state_colours, reason_colours)[states], border = NA
   )
-  present <- state_colours[1:3 %in% states]
+  present <- state_colours[1:4 %in% states]
   key_above(names(present), fill = present, border = NA)
 }
 
@@ -193,7 +207,7 @@ open_visits <- function(trial, x, at, y, ..., labels) {
 key_above <- function(labels, ...) {
   corners <- graphics::par("usr")
   graphics::legend(
-    mean(corners[1:2]), corners[[4L]], labels, ..., xjust = 0.5, yjust = 0.15,
-    horiz = TRUE, bty = "n", cex = 0.8, xpd = NA
+    mean(corners[1:2]), corners[[4L]], paste0(labels, "  "), ..., xjust = 0.5,
+    yjust = 0.15, horiz = TRUE, text.width = NA, bty = "n", cex = 0.8, xpd = NA
   )
 }

@@ -4,7 +4,7 @@
 # visit that is not on everyone's schedule, and a patient or visit with two
 # names all break that pattern, whatever their labels.
 
-#' Refuse too few visits, and times that were not planned for everyone
+#' Refuse times that were not planned for everyone
 #'
 #' Those who had no visit at such a time would pass as having missed one. A
 #' visit is planned if most patients have a row for it, even an empty one.
@@ -14,16 +14,9 @@
 #' @noRd
 check_visit_counts <- function(layout, recorded, name) {
   count <- length(layout$visits)
-  if (count < 2L) {
-    abort(
-      "visit", "The outcome is recorded at only one value of ", enumerate(name),
-      ". A trial needs two visits or more, with a row for each patient and ",
-      "visit. For one visit, use `mar_score_test()`."
-    )
-  }
   visit <- layout$visit[recorded]
   patient <- layout$patient[recorded]
-  if (!anyDuplicated(patient)) {
+  if (count > 1L && !anyDuplicated(patient)) {
     abort(
       "id", "No patient is recorded at more than one visit. Check that `id` ",
       "names the patient, and not the row."
@@ -58,6 +51,9 @@ still_in_trial <- function(last, count) {
 #' @param name The name of the visit.
 #' @noRd
 check_attendance <- function(outcome, source, name) {
+  if (ncol(outcome) == 1L) {
+    return(invisible())
+  }
   last <- last_recorded(outcome)
   recorded <- !is.na(take_rows(outcome, last > 0L))
   both <- crossprod(recorded)

@@ -116,30 +116,31 @@ natural_order <- function(labels) {
   if (all(diff(times[permutation, , drop = FALSE]) >= 0)) permutation
 }
 
-#' The place of the first visit at or after each of some `times`
+#' The place of the first visit after each of some `times` that are no visit
 #' @param visits A plain column of the same kind, with the trial's visits.
 #' @return One past the last for a later time, and NA for a label that has no
 #'   place in their order.
 #' @noRd
 next_visits <- function(times, visits) {
   visits <- unique(visits)
-  order <- ordered_visits(visits, "")
-  vapply(seq_along(times), function(at) {
-    time <- times[at]
-    if (time %in% order) {
-      return(match(time, order))
-    }
-    if (tolower(trimmed(key_labels(time))) %in% opening_visits) {
-      return(1L)
-    }
-    both <- c(visits, time)
-    joint <- tryCatch(
-      ordered_visits(both, ""),
+  if (!is.character(visits) && !is.factor(visits)) {
+    return(findInterval(xtfrm(times), sort(xtfrm(visits))) + 1L)
+  }
+  in_order <- function(visits) {
+    tryCatch(
+      ordered_visits(visits, ""),
       marscore_error_visit_order = function(condition) NULL
     )
-    is_placed <- order_source(both) != "alphabet" &&
-      identical(joint[!joint %in% time], order)
-    if (is_placed) match(time, joint) else NA_integer_
+  }
+  order <- in_order(visits)
+  vapply(seq_along(times), function(at) {
+    both <- c(visits, times[at])
+    joint <- in_order(both)
+    place <- match(times[at], joint)
+    if (order_source(both) != "alphabet" && identical(joint[-place], order)) {
+      return(place)
+    }
+    if (tolower(trimmed(times[at])) %in% opening_visits) 1L else NA_integer_
   }, 0L)
 }
 
