@@ -73,7 +73,9 @@
 #'
 #' @param formula A [mar_trial()], or a two-sided formula from which to make
 #'   one. After a trial, the second argument is `propensity`, and `data`, `id`,
-#'   `visit`, `family`, `weights`, `cluster` and `subset` are refused.
+#'   `visit`, `family`, `weights`, `cluster` and `subset` are refused. It needs
+#'   two visits or more, and no `event`. Its `common` terms count as terms of
+#'   `formula`, with a coefficient at each visit.
 #' @param data,id,visit,family,weights,cluster,subset As in [mar_trial()].
 #' @param propensity A one-sided formula: the terms on which dropout may depend
 #'   under MAR, such as `~ arm + previous(y)`. It has no default.

@@ -44,7 +44,7 @@ read_at_baseline <- function(arguments, trial) {
 
 #' Warn if `at_baseline` is a score and the outcome a change, or the reverse
 #'
-#' A change takes both signs and lies near 0. A score is never negative, and
+#' A change takes both signs and lies near 0. A score is seldom negative, and
 #' follows its baseline, which is usually a term. A treatment may move either
 #' far, so distance alone proves nothing.
 #' @noRd
@@ -54,6 +54,7 @@ warn_about_scale <- function(trial) {
     return(invisible())
   }
   y <- after_baseline(trial)$outcome[, 1L]
+  negative <- mean(y < 0, na.rm = TRUE)
   distance <- function(x) sqrt(mean((y - x)^2, na.rm = TRUE))
   is_baseline <- function(x) {
     is.numeric(x) && is.null(dim(x)) && isTRUE(
@@ -63,9 +64,9 @@ warn_about_scale <- function(trial) {
   }
   remedy <- if (any(given != 0, na.rm = TRUE)) {
     is_change <- all(given >= 0, na.rm = TRUE) &&
-      mean(y < 0, na.rm = TRUE) > 0.1 && distance(given) > 2 * distance(0)
+      negative > 0.1 && distance(given) > 2 * distance(0)
     if (isTRUE(is_change)) "a change from baseline, give 0"
-  } else if (!all(is.na(given)) && all(trial$outcome >= 0, na.rm = TRUE)) {
+  } else if (isTRUE(!all(is.na(given)) && negative < 0.02)) {
     terms <- Filter(is_baseline, c(trial$frame$columns, trial$frame$inputs))
     sprintf("a score, give its baseline, such as `%s`", names(terms))
   }

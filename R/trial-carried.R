@@ -9,8 +9,8 @@ warn_about_carried <- function(trial) {
   if (!is.null(evidence)) {
     warn(
       "carried_forward", evidence, " Values that were carried forward or ",
-      "imputed count as recorded, and hide who left. Leave out their rows with ",
-      "`subset`, or make them NA. In ADaM, keep the rows with no `DTYPE`."
+      "imputed count as recorded, and hide who left. Leave out their rows ",
+      "with `subset`, or make them NA. In ADaM, keep those with no `DTYPE`."
     )
   }
 }
@@ -69,6 +69,8 @@ repeats_sentence <- function(trial) {
     # On a coarse scale, only a third visit can tell a copy from a stable value.
     return(NULL)
   }
+  # A few in a hundred repeat because people report round numbers.
+  chance <- max(chance, n / 25)
   if (stats::ppois(length(held) - 1L, chance, lower.tail = FALSE) < 0.001) {
     paste0(
       enumerate(trial$name), " is exactly the same at ", visit_words(trial),

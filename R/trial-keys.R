@@ -1,5 +1,5 @@
-# The variables that say whose row it is, and when: the ID, the visit, the arm
-# and the reason for leaving.
+# The variables that say whose row it is, and when: the ID, the visit, the arm,
+# the reason for leaving and the event.
 
 #' Evaluate an argument such as `subset` among the data
 #' @noRd

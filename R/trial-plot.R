@@ -130,7 +130,9 @@ draw_pattern <- function(patterns, all, trial, arm, ...) {
     col = c(state_colours, reason_colours)[states], border = NA
   )
   present <- state_colours[1:4 %in% states]
-  key_above(names(present), fill = present, border = NA)
+  margin_legend(data.frame(
+    label = names(present), col = present, lty = 0L, lwd = 1, pch = 15L
+  ))
 }
 
 # The reasons are the same in every panel, so their key is at the page's foot.
@@ -187,10 +189,10 @@ draw_profiles <- function(profiles, all, trial, arm, ...) {
       col = colour
     )
   }
-  key_above(
-    c("stayed", "left"), col = plot_colours[c("data", "mark")],
-    lwd = c(2.5, 1.2)
-  )
+  margin_legend(data.frame(
+    label = c("stayed", "left"), col = plot_colours[c("data", "mark")],
+    lty = 1L, lwd = c(2.5, 1.2), pch = NA
+  ))
 }
 
 #' Start a panel with a trial's visits along its foot
@@ -201,13 +203,4 @@ open_visits <- function(trial, x, at, y, ..., labels) {
   labels <- c(labels, xlab = trial$visit_name, xaxt = "n")
   open_panel(x, y, ..., labels = labels)
   graphics::axis(1L, at, colnames(trial$outcome))
-}
-
-# Between the title and the panel, where it can hide nothing.
-key_above <- function(labels, ...) {
-  corners <- graphics::par("usr")
-  graphics::legend(
-    mean(corners[1:2]), corners[[4L]], paste0(labels, "  "), ..., xjust = 0.5,
-    yjust = 0.15, horiz = TRUE, text.width = NA, bty = "n", cex = 0.8, xpd = NA
-  )
 }

@@ -22,7 +22,10 @@
 #'   such as "AA" and "Aa".
 #' * A baseline may come as a row, with the value of a term or a constant. It is
 #'   then the history of the next visit, and no outcome of a sensitivity
-#'   analysis. Patients who have only that row stay in the trial.
+#'   analysis. Patients who have only that row stay in the trial. Its outcome
+#'   may also be `NA`.
+#' * One visit after baseline is enough. A patient who missed it still needs a
+#'   row: for that visit or for the baseline.
 #' * A visit that is not yet due counts as missed, so in a running trial keep to
 #'   the visits that everyone could have had.
 #' * A repeated visit, a missing ID, or an arm or baseline variable that changes
@@ -36,11 +39,34 @@
 #' outcome takes its name from the stem of the columns, here `y`, or else is
 #' called `outcome`, and the print says which. In a later formula `previous(y)`,
 #' `previous(y1)` and `previous()` all mean the outcome at the previous visit,
-#' and `visit` is the number of the visit.
+#' and `visit` is the number of the visit. With one visit, write
+#' `cbind(y) ~ base`, or `cbind("Week 6" = y) ~ base` to name it.
+#'
+#' @section ADaM data:
+#' Keep one parameter, the rows that are flagged for analysis, and only the
+#' values that were observed. Keep the baseline rows too, as they are all that
+#' some patients have.
+#'
+#' ```r
+#' adas <- subset(adqsadas, PARAMCD == "ACTOT" & ANL01FL == "Y" & DTYPE == "")
+#' mar_trial(
+#'   CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP, common = ~ factor(SITEGR1),
+#'   at_baseline = 0
+#' )
+#' ```
+#'
+#' If the file was read with blanks as `NA`, write `is.na(DTYPE)`.
+#'
+#' A value that was carried forward would pass as recorded. There is a warning
+#' if `DTYPE` marks an outcome as imputed, or if far more patients have exactly
+#' the same outcome at the last two visits than chance explains. Without
+#' `DTYPE`, it misses a few such values, those of a binary or coarse outcome,
+#' and most other imputations.
 #'
 #' @param formula A two-sided formula: the outcome, and the baseline terms that
 #'   predict it. Leave out the visit, as every term has its own coefficient at
-#'   each one. `.` stands for all columns but the outcome, ID, visit and reason.
+#'   each one. `.` stands for all columns but the outcome, ID, visit, reason and
+#'   event, and the variables of `common`.
 #' @param data A data frame with a row for each patient and visit, or for wide
 #'   data a row for each patient.
 #' @param id,visit The variables that identify the patient and the planned
@@ -51,7 +77,8 @@
 #'   `formula` has it.
 #' @param reason A patient's reason for leaving, given in the same way. It may
 #'   be in any or all of their rows that `subset` keeps, with the others blank
-#'   or `NA`. It is not read for a gap, or for a patient who has the last visit.
+#'   or `NA`. It is not read for a gap, or for a patient who has the last visit
+#'   and no `event`.
 #' @param family The outcome's family, as in [mar_score_test()] but not a
 #'   [mar_family()].
 #' @param weights Numeric sampling weights, looked up in `data`, with one value
@@ -67,13 +94,31 @@
 #'   terms, while a category gets the level "(missing)". That leaves the
 #'   comparison of randomised arms unbiased, but not the other coefficients. An
 #'   arm, weight or cluster is never filled in.
+#' @param common A one-sided formula: further baseline terms, each with one
+#'   coefficient for all visits, as the strata have in most analysis plans. It
+#'   cannot have the arm, the visit or a term of `formula`. In
+#'   [mar_dropout_test()] they are baseline terms like the others.
+#' @param event Each patient's first planned visit after an intercurrent event,
+#'   such as stopping treatment, and `NA` or blank if they had none. It is given
+#'   as `arm` is, in any or all of their rows, with the values of `visit`. For
+#'   wide data it is the visit's name, or else its position. It is not a flag,
+#'   and 0 does not mean none. Outcomes may be recorded after it, and are then
+#'   called off treatment. A visit of `data` that is not in the trial stands for
+#'   the next one that is, or after the last for no event. [mar_dropout_test()]
+#'   refuses a trial with events.
+#' @param at_baseline The outcome's value at baseline, for the assumptions of
+#'   [mar_sensitivity()] that return to it or carry it forward. It is one
+#'   number, such as 0 for a change from baseline, or a variable: a bare name or
+#'   expression in `data`, or a one-sided formula. It may be `NA` for a patient
+#'   who does not need it. A term that was filled in gives its filled value.
 #' @param x A `mar_trial`.
 #' @param digits A whole number: the significant digits of the means.
 #' @param ... Unused.
 #' @return An object of class `mar_trial`. It holds a copy of `data` and nothing
 #'   of the calling environment, and can be saved with [saveRDS()]. Its
-#'   `outcome` is the matrix of patients by visits, and `arm` and `reason` have
-#'   a value for each of those patients. Its other fields are internal.
+#'   `outcome` is the matrix of patients by visits, and `arm`, `reason`,
+#'   `event` (a column of `outcome`) and `at_baseline` have a value for each of
+#'   those patients. Its other fields are internal.
 #'
 #'   `tidy()` gives a row for each `arm` and `visit`. It counts the arm's
 #'   `patients`, those who were `recorded`, the `gaps` of those who came back,
@@ -81,7 +126,9 @@
 #'   first time. `mean` is the mean recorded outcome, and `previous_left` and
 #'   `previous_stayed` are the means at the visit before, of those who then left
 #'   and of the others. The means respect `weights`. A column `left_<reason>`
-#'   counts each reason.
+#'   counts each reason. With `event`, `off_treatment` counts the patients who
+#'   have had theirs, `off_recorded` those of them who were recorded, and
+#'   `off_mean` is their mean.
 #' @examples
 #' trial <- mar_trial(
 #'   change ~ baseline, antidepressant, patient, week, arm = therapy
@@ -89,6 +136,13 @@
 #' trial
 #' tidy(trial)
 #' plot(trial)
+#'
+#' # One effect of the site at all visits. The events are made up.
+#' stopped <- transform(antidepressant, off = ifelse(patient %% 5 == 0, 4, NA))
+#' mar_trial(
+#'   change ~ baseline, stopped, patient, week, arm = therapy,
+#'   common = ~ factor(site), event = off, at_baseline = 0
+#' )
 #' @export
 mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
                       family = NULL, weights = NULL, cluster = NULL, subset,
@@ -97,9 +151,6 @@ mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
   check_other_arguments(...names())
   check_no_dots(...)
   arguments <- trial_arguments(environment(), parent.frame())
-  if (!is.null(common)) {
-    arguments$common <- as_formula(common, "common", 1L, parent.frame())
-  }
   incomplete <- match_choice(incomplete, "incomplete", c("drop", "fill"))
   # data.table changes columns in place, and would change the trial's too.
   arguments$variables <- lapply(arguments$variables, function(column) {
@@ -111,10 +162,10 @@ mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
 #' The `test_arguments()` of a call that reads a trial
 #' @param frame The environment of that call, and `env` that of its caller.
 #' @return That list, with the `source` of the data and those of `id`, `visit`,
-#'   `arm`, `reason`, `event` and `at_baseline` that were given.
+#'   `arm`, `reason`, `common`, `event` and `at_baseline` that were given.
 #' @noRd
 trial_arguments <- function(frame, env) {
-  keys <- c("id", "visit", "arm", "reason", "event", "at_baseline")
+  keys <- c("id", "visit", "arm", "reason", "common", "event", "at_baseline")
   given <- Filter(
     function(name) is_given(name, frame),
     intersect(c("formula", "data", keys), names(frame))
@@ -130,6 +181,9 @@ trial_arguments <- function(frame, env) {
   }
   for (key in intersect(keys, given)) {
     arguments[[key]] <- column_argument(key, frame, names(arguments$variables))
+  }
+  if (!is.null(arguments$common)) {
+    arguments$common <- as_formula(arguments$common, "common", 1L, env)
   }
   if ("data" %in% given) {
     arguments$source <- short_expression(substitute(data, frame))

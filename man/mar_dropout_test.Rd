@@ -27,7 +27,9 @@ mar_dropout_test(
 \arguments{
 \item{formula}{A \code{\link[=mar_trial]{mar_trial()}}, or a two-sided formula from which to make
 one. After a trial, the second argument is \code{propensity}, and \code{data}, \code{id},
-\code{visit}, \code{family}, \code{weights}, \code{cluster} and \code{subset} are refused.}
+\code{visit}, \code{family}, \code{weights}, \code{cluster} and \code{subset} are refused. It needs
+two visits or more, and no \code{event}. Its \code{common} terms count as terms of
+\code{formula}, with a coefficient at each visit.}
 
 \item{data, id, visit, family, weights, cluster, subset}{As in \code{\link[=mar_trial]{mar_trial()}}.}
 

@@ -22,6 +22,9 @@ mar_trial(
   cluster = NULL,
   subset,
   incomplete = c("drop", "fill"),
+  common = NULL,
+  event = NULL,
+  at_baseline = NULL,
   ...
 )
 }
@@ -34,7 +37,8 @@ mar_trial(
 
 \item{formula}{A two-sided formula: the outcome, and the baseline terms that
 predict it. Leave out the visit, as every term has its own coefficient at
-each one. \code{.} stands for all columns but the outcome, ID, visit and reason.}
+each one. \code{.} stands for all columns but the outcome, ID, visit, reason and
+event, and the variables of \code{common}.}
 
 \item{data}{A data frame with a row for each patient and visit, or for wide
 data a row for each patient.}
@@ -49,7 +53,8 @@ factor, whose first level is the reference, and is a term whether or not
 
 \item{reason}{A patient's reason for leaving, given in the same way. It may
 be in any or all of their rows that \code{subset} keeps, with the others blank
-or \code{NA}. It is not read for a gap, or for a patient who has the last visit.}
+or \code{NA}. It is not read for a gap, or for a patient who has the last visit
+and no \code{event}.}
 
 \item{family}{The outcome's family, as in \code{\link[=mar_score_test]{mar_score_test()}} but not a
 \code{\link[=mar_family]{mar_family()}}.}
@@ -70,12 +75,33 @@ gets its mean over all patients, and the indicator \code{x_missing} joins the
 terms, while a category gets the level "(missing)". That leaves the
 comparison of randomised arms unbiased, but not the other coefficients. An
 arm, weight or cluster is never filled in.}
+
+\item{common}{A one-sided formula: further baseline terms, each with one
+coefficient for all visits, as the strata have in most analysis plans. It
+cannot have the arm, the visit or a term of \code{formula}. In
+\code{\link[=mar_dropout_test]{mar_dropout_test()}} they are baseline terms like the others.}
+
+\item{event}{Each patient's first planned visit after an intercurrent event,
+such as stopping treatment, and \code{NA} or blank if they had none. It is given
+as \code{arm} is, in any or all of their rows, with the values of \code{visit}. For
+wide data it is the visit's name, or else its position. It is not a flag,
+and 0 does not mean none. Outcomes may be recorded after it, and are then
+called off treatment. A visit of \code{data} that is not in the trial stands for
+the next one that is, or after the last for no event. \code{\link[=mar_dropout_test]{mar_dropout_test()}}
+refuses a trial with events.}
+
+\item{at_baseline}{The outcome's value at baseline, for the assumptions of
+\code{\link[=mar_sensitivity]{mar_sensitivity()}} that return to it or carry it forward. It is one
+number, such as 0 for a change from baseline, or a variable: a bare name or
+expression in \code{data}, or a one-sided formula. It may be \code{NA} for a patient
+who does not need it. A term that was filled in gives its filled value.}
 }
 \value{
 An object of class \code{mar_trial}. It holds a copy of \code{data} and nothing
 of the calling environment, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. Its
-\code{outcome} is the matrix of patients by visits, and \code{arm} and \code{reason} have
-a value for each of those patients. Its other fields are internal.
+\code{outcome} is the matrix of patients by visits, and \code{arm}, \code{reason},
+\code{event} (a column of \code{outcome}) and \code{at_baseline} have a value for each of
+those patients. Its other fields are internal.
 
 \code{tidy()} gives a row for each \code{arm} and \code{visit}. It counts the arm's
 \code{patients}, those who were \code{recorded}, the \code{gaps} of those who came back,
@@ -83,7 +109,9 @@ and those who \code{left}: who missed this visit, and all later ones, for the
 first time. \code{mean} is the mean recorded outcome, and \code{previous_left} and
 \code{previous_stayed} are the means at the visit before, of those who then left
 and of the others. The means respect \code{weights}. A column \verb{left_<reason>}
-counts each reason.
+counts each reason. With \code{event}, \code{off_treatment} counts the patients who
+have had theirs, \code{off_recorded} those of them who were recorded, and
+\code{off_mean} is their mean.
 }
 \description{
 Reads and checks the data of a trial once, from long or wide form, for
@@ -110,7 +138,10 @@ patients, which is a fifth as many as the commonest spelling, and genotypes
 such as "AA" and "Aa".
 \item A baseline may come as a row, with the value of a term or a constant. It is
 then the history of the next visit, and no outcome of a sensitivity
-analysis. Patients who have only that row stay in the trial.
+analysis. Patients who have only that row stay in the trial. Its outcome
+may also be \code{NA}.
+\item One visit after baseline is enough. A patient who missed it still needs a
+row: for that visit or for the baseline.
 \item A visit that is not yet due counts as missed, so in a running trial keep to
 the visits that everyone could have had.
 \item A repeated visit, a missing ID, or an arm or baseline variable that changes
@@ -127,7 +158,30 @@ visit, in order of time. \code{cbind("Week 2" = y1, ...)} names the visits. The
 outcome takes its name from the stem of the columns, here \code{y}, or else is
 called \code{outcome}, and the print says which. In a later formula \code{previous(y)},
 \code{previous(y1)} and \code{previous()} all mean the outcome at the previous visit,
-and \code{visit} is the number of the visit.
+and \code{visit} is the number of the visit. With one visit, write
+\code{cbind(y) ~ base}, or \code{cbind("Week 6" = y) ~ base} to name it.
+}
+
+\section{ADaM data}{
+
+Keep one parameter, the rows that are flagged for analysis, and only the
+values that were observed. Keep the baseline rows too, as they are all that
+some patients have.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{adas <- subset(adqsadas, PARAMCD == "ACTOT" & ANL01FL == "Y" & DTYPE == "")
+mar_trial(
+  CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP, common = ~ factor(SITEGR1),
+  at_baseline = 0
+)
+}\if{html}{\out{</div>}}
+
+If the file was read with blanks as \code{NA}, write \code{is.na(DTYPE)}.
+
+A value that was carried forward would pass as recorded. There is a warning
+if \code{DTYPE} marks an outcome as imputed, or if far more patients have exactly
+the same outcome at the last two visits than chance explains. Without
+\code{DTYPE}, it misses a few such values, those of a binary or coarse outcome,
+and most other imputations.
 }
 
 \examples{
@@ -137,4 +191,11 @@ trial <- mar_trial(
 trial
 tidy(trial)
 plot(trial)
+
+# One effect of the site at all visits. The events are made up.
+stopped <- transform(antidepressant, off = ifelse(patient \%\% 5 == 0, 4, NA))
+mar_trial(
+  change ~ baseline, stopped, patient, week, arm = therapy,
+  common = ~ factor(site), event = off, at_baseline = 0
+)
 }

@@ -12,7 +12,8 @@
 \arguments{
 \item{x}{A \code{\link[=mar_trial]{mar_trial()}}, or a result of \code{\link[=mar_dropout_test]{mar_dropout_test()}}.}
 
-\item{which}{One or both of the numbers 1 and 2: the panels to draw.}
+\item{which}{One or both of the numbers 1 and 2: the panels to draw. A trial
+with one visit has no profiles, and by default gets only the first.}
 
 \item{...}{Graphical parameters of each panel, such as \code{main} or \code{ylim}.}
 }
@@ -21,13 +22,14 @@ Invisibly, a list of what was drawn. \code{pattern} is a data frame of
 each \code{pattern}, a string with 1 for a recorded visit and 0 for a missed
 one, and its \code{patients}. \code{profiles} is a data frame of the \code{last} recorded
 visit, its \code{patients}, and their \code{mean} at each \code{visit}. A trial adds its
-\code{reason} to the first, and its \code{arm} to both.
+\code{reason} and \code{event} to the first, and its \code{arm} to both.
 }
 \description{
 \enumerate{
 \item \strong{Pattern.} Each patient is a thin row, dark at the visits that were
 recorded. They are sorted by their last recorded visit. A gap has a colour
-of its own, and so has each reason for leaving.
+of its own, and so has each reason for leaving, and a visit that was
+recorded off treatment, after the trial's \code{event}.
 \item \strong{Mean profiles.} The mean outcome at each visit, of the patients who
 stayed to the last one, and of those who left after each of the others. A
 line ends with its number of patients. The means respect \code{weights}.

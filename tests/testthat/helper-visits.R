@@ -114,3 +114,9 @@ with_reasons <- function(long) {
   long$why <- ifelse(last_week(long) < max(long$week), reasons, "")
   long
 }
+
+# An event in every row of a third of the patients, at weeks 2 to 4.
+with_events <- function(long) {
+  long$off <- c(2, 3, 4, rep(NA, 6))[long$id %% 9 + 1]
+  long
+}

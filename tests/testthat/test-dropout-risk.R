@@ -94,3 +94,21 @@ test_that("an expression across rows sees only a history that exists", {
   expect_identical(ranks[later], rank(frame[["earlier(y)"]][later]))
   expect_identical(unique(ranks[!later]), 0)
 })
+
+test_that("common terms are baseline terms, and `at_baseline` plays no part", {
+  long <- simulate_visits()
+  trial <- visits_trial(long, common = ~ log(k), at_baseline = base)
+  test <- mar_dropout_test(trial, ~ arm + previous(y))
+  plain <- visits_test(long, formula = y ~ arm + base + log(k))
+  expect_identical(z_of(test), z_of(plain))
+  expect_identical(test$series$common, "log(k)")
+  expect_identical(all.vars(formula(test)), c("y", "base", "k"))
+})
+
+test_that("a trial with events, or with one visit, is refused", {
+  long <- with_events(simulate_visits())
+  test <- function(...) mar_dropout_test(visits_trial(long, ...), ~ previous(y))
+  expect_marscore_error(test(event = off), "unsupported", "`event`")
+  expect_marscore_error(test(subset = week == 4), "visit", "mar_score_test")
+  expect_silent(test(subset = is.na(off) | week < off))
+})

@@ -33,9 +33,20 @@ test_that("empty rows, and a visit with no outcomes, are dropped with a word", {
     z <- visits_z(long[c(seq_len(nrow(long)), NA, NA), ]), "incomplete"
   )
   expect_identical(z, expected)
-  opening <- transform(long[long$week == 1, ], week = 0, y = NA)
+  opening <- transform(long[long$week == 1, ], week = 2.5, y = NA)
   expect_marscore_warning(z <- visits_z(rbind(opening, long)), "empty_visit")
   expect_identical(z, expected)
+})
+
+test_that("a baseline row with no outcome keeps its patient, in silence", {
+  opening <- transform(long[long$week == 1, ], week = 0, y = NA)
+  rows <- rbind(opening, long[long$id > 5 & !is.na(long$y), ])
+  for (labels in list(0:4, c("Baseline", paste("Visit", 1:4)))) {
+    trial <- expect_silent(
+      visits_trial(transform(rows, week = labels[week + 1]))
+    )
+    expect_identical(dim(trial$outcome), c(300L, 4L))
+  }
 })
 
 test_that("faults in the rows name the patient", {
@@ -95,5 +106,18 @@ test_that("repeated rows are explained by the column that tells them apart", {
   sites <- transform(long, site = id %% 3, id = id %/% 3)
   expect_marscore_error(
     visits_test(sites), "repeated_visit", "paste\\(site, id\\)"
+  )
+})
+
+test_that("a flag that tells repeated rows apart says which to keep", {
+  extra <- long[row_of(1:3, 2), ]
+  flagged <- function(usual, other) {
+    rbind(transform(extra, flag = other), transform(long, flag = usual))
+  }
+  expect_marscore_error(
+    visits_trial(flagged("Y", "")), "repeated_visit", "it is \"Y\""
+  )
+  expect_marscore_error(
+    visits_trial(flagged(NA, "LOCF")), "repeated_visit", "it is blank"
   )
 })

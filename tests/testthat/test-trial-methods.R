@@ -51,3 +51,31 @@ test_that("the rarest of many reasons are shown as one", {
     c(h = 8L, g = 7L, f = 6L, e = 5L, d = 4L, "other reasons" = 6L)
   )
 })
+
+test_that("the table and print show who was off treatment and recorded", {
+  long <- with_events(long)
+  long$why[long$why == "" & !is.na(long$off)] <- "rescue"
+  trial <- visits_trial(long, why, weights = k, common = ~k, event = off)
+  table <- tidy(trial)
+  off <- long[which(long$week >= long$off), ]
+  cells <- unname(split(off, list(factor(off$week, 1:4), off$arm)))
+  expect_identical(table$off_treatment, sapply(cells, nrow))
+  expect_identical(table$off_recorded, sapply(cells, with, sum(!is.na(y))))
+  expect_equal(
+    table$off_mean, sapply(cells, with, weighted.mean(y, k, na.rm = TRUE))
+  )
+  expect_named(
+    tidy(visits_trial(long, event = off)),
+    c(names(tidy(visits_trial(long))), tail(names(table), 3))
+  )
+  expect_snapshot(trial)
+})
+
+test_that("a trial of one visit has its table and print", {
+  one <- long[long$week == 4, ]
+  trial <- visits_trial(one, why)
+  expect_equal(tidy(trial)$left, c(table(one$arm[is.na(one$y)])),
+               ignore_attr = TRUE)
+  expect_snapshot(trial)
+  expect_snapshot(mar_trial(cbind(y) ~ base, na.omit(one)))
+})

@@ -76,3 +76,24 @@ test_that("each column is read as an outcome is", {
   wide$y2 <- ifelse(is.na(wide$y2), ".", round(wide$y2))
   expect_marscore_error(mar_trial(cbind(y1, y2) ~ base, wide), "outcome", "y2")
 })
+
+test_that("one visit is a trial, in long data or wide", {
+  one <- long[long$week == 4, ]
+  opening <- transform(one, week = 0)
+  seen <- one[!is.na(one$y), ]
+  trials <- expect_silent(list(
+    visits_trial(one), mar_trial(cbind(y) ~ base, one, arm = arm),
+    visits_trial(rbind(transform(opening, y = NA), seen)),
+    visits_trial(rbind(transform(opening, y = base), seen))
+  ))
+  for (trial in trials) {
+    expect_identical(trial$name, "y")
+    expect_identical(c(after_baseline(trial)$outcome), one$y)
+    expect_near(
+      mar_sensitivity(trial, delta = 0)$estimate,
+      coef(lm(y ~ arm + base, one))[["armb"]]
+    )
+  }
+  named <- mar_trial(cbind("Week 4" = y) ~ base, one)
+  expect_identical(colnames(named$outcome), "Week 4")
+})

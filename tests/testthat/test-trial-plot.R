@@ -47,3 +47,21 @@ test_that("a trial is drawn by arm and reason, and its test as a whole", {
     plot(mar_dropout_test(trial, ~ previous(y))), plot(visits_test(long))
   )
 })
+
+test_that("the pattern has the events, and only the reasons for leaving", {
+  long <- with_events(with_reasons(simulate_visits()))
+  long$why[last_week(long) == 4] <- "completed"
+  trial <- visits_trial(long, why, event = off)
+  drawn <- plot(trial)$pattern
+  expect_equal(
+    xtabs(patients ~ arm + event, drawn), table(trial$arm, trial$event),
+    ignore_attr = TRUE
+  )
+  expect_false("completed" %in% levels(drawn$reason))
+})
+
+test_that("one visit has a pattern, and profiles only on request", {
+  trial <- visits_trial(simulate_visits(), subset = week == 4)
+  expect_named(plot(trial), "pattern")
+  expect_near(plot(trial, 2)$profiles$mean, tidy(trial)$mean)
+})

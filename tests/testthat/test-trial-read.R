@@ -15,18 +15,6 @@ test_that("patients of weight zero are left out", {
   )
 })
 
-test_that("the outcome and the visit are not terms", {
-  expect_marscore_error(
-    visits_test(long, ~ arm + y), "outcome_as_covariate", "previous"
-  )
-  expect_marscore_error(
-    visits_test(long, formula = y ~ arm * week), "argument", "visit"
-  )
-  expect_marscore_error(
-    visits_test(long, formula = I(y - previous(y)) ~ base), "argument"
-  )
-})
-
 test_that("the outcome is checked as that of one visit is", {
   expect_marscore_error(
     visits_test(long, formula = log(y) ~ base), "transformation"

@@ -78,6 +78,7 @@ test_that("random gaps, and a last visit that draws patients, are no fault", {
 
 test_that("a visit that is not on the schedule is named", {
   final <- transform(seen[seen$week == last_week(seen), ], week = 99)
+  final$y <- final$y + 1
   early <- final[!final$id %in% completers, ]
   expect_marscore_error(visits_trial(rbind(seen, early)), "schedule", "99")
   expect_marscore_warning(

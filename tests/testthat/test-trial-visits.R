@@ -46,3 +46,16 @@ test_that("an order that is in doubt is refused", {
     "visit_order", "levels"
   )
 })
+
+test_that("a time that is no visit is placed before the next one", {
+  expect_identical(next_visits(c(0, 3, 9), c(4, 2, 4)), 1:3)
+  weeks <- c("Week 10", "Week 2")
+  expect_identical(
+    next_visits(c("Baseline", "Week 4", "Week 12", "Extra"), weeks), c(1:3, NA)
+  )
+  stages <- c("start", "mid", "end")
+  chosen <- factor(stages, stages)
+  expect_identical(next_visits(chosen[2], chosen[-2]), 2L)
+  unchosen <- factor(stages)
+  expect_identical(next_visits(unchosen[2], unchosen[-2]), NA_integer_)
+})
