@@ -36,7 +36,7 @@ binary_chances <- function(problem) {
   plan <- problem$core
   core <- c(
     logistic_trial(problem, problem$offset),
-    plan[c("x", "x_reference", "x_penalty", "stratum", "reference_stratum")],
+    plan[c("x", "x_reference", "x_penalty", "stratum", "followed_stratum")],
     list(
       outcomes = problem$trial$outcome[, seq_len(plan$visit), drop = FALSE],
       anchored = plan$anchored

@@ -27,7 +27,7 @@ fit_some_structure <- function(problem, fit, structures = c(
 with_arms_apart <- function(problem) {
   arm <- problem$trial$arm
   problem$core$stratum <- as.integer(arm)
-  problem$core$reference_stratum <- match(problem$core$reference, levels(arm))
+  problem$core$followed_stratum <- match(problem$core$reference, levels(arm))
   problem
 }
 

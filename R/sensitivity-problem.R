@@ -60,7 +60,7 @@ imputation_problem <- function(trial, design, study, plan,
     core = c(plan, list(
       outcomes = (y - centre) / scale, x = x$vectors, x_reference = x$vectors,
       x_penalty = x$penalty, shared = matrix(0, n, 0L), acts_at = integer(),
-      shared_penalty = diag(0), stratum = rep(1L, n), reference_stratum = 1L,
+      shared_penalty = diag(0), stratum = rep(1L, n), followed_stratum = 1L,
       baseline = if (length(baseline) > 0L) baseline else numeric(n),
       target = target$vectors, target_penalty = target$penalty,
       added = rep_len(added / scale, n),

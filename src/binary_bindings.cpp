@@ -24,7 +24,7 @@ marscore::BinaryTrial as_binary_trial(SEXP problem) {
           matrix_field(problem, "x_reference"),
           matrix_field(problem, "x_penalty"),
           marscore::codes_field(problem, "stratum"),
-          marscore::position_field(problem, "reference_stratum")};
+          marscore::position_field(problem, "followed_stratum")};
 }
 
 }  // namespace

@@ -36,7 +36,7 @@ marscore::Trial as_trial(SEXP problem) {
       matrix_field(problem, "baseline"),
       codes_field(problem, "kind"),
       codes_field(problem, "onset"),
-      marscore::position_field(problem, "reference_stratum")};
+      marscore::position_field(problem, "followed_stratum")};
 }
 
 marscore::Regression as_regression(SEXP problem) {

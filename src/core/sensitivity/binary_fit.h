@@ -28,7 +28,7 @@ struct BinaryTrial : LogisticTrial {
   MatrixXd x_reference;  // x, had the patient been in the reference arm
   MatrixXd x_penalty;    // for thin_level_rows()
   Eigen::VectorXi stratum;  // from 0
-  Index reference_stratum;
+  Index followed_stratum;   // the reference arm's
 };
 
 // What the patients' records hold after each number of visits.
@@ -83,7 +83,7 @@ class Histories {
     z.head(trial_.x.cols()) =
         (as_reference ? trial_.x_reference : trial_.x).row(i);
     const Index stratum =
-        as_reference ? trial_.reference_stratum : trial_.stratum[i];
+        as_reference ? trial_.followed_stratum : trial_.stratum[i];
     z.segment(first_of(stratum), 2) << latest_(i, k), earlier_(i, k);
     return z;
   }

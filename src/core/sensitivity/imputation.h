@@ -71,7 +71,7 @@ class Imputation : public TrialAnalysis {
     const std::vector<Index> dropped =
         regression_.keeps_everyone ? std::vector<Index>() : left_out;
 
-    FillIn fill_in(model, plan().visit, imputer_.trial.reference_stratum,
+    FillIn fill_in(model, plan().visit, imputer_.trial.followed_stratum,
                    refilled_);
     const MatrixXd filled =
         filled_totals(fill_in, absent_) -

@@ -31,7 +31,7 @@ struct Trial {
   // From 0: the first visit at which the assumption applies, or the number of
   // visits if there is none.
   Eigen::VectorXi onset;
-  Index reference_stratum;
+  Index followed_stratum;  // the reference arm's
 };
 
 struct ImputationPlan {
@@ -129,7 +129,7 @@ class Imputer {
     const auto count = static_cast<Index>(scenarios.size());
     Laws found{MatrixXd::Zero(patients(), count),
                MatrixXd::Zero(patients(), count)};
-    FillIn fill_in(fit, plan.visit, trial.reference_stratum, scenarios);
+    FillIn fill_in(fit, plan.visit, trial.followed_stratum, scenarios);
     for (std::size_t k = 0; k < alike.size(); ++k) {
       fill_in.fill(absentees_[k], [&](Index j, const VectorXd& values) {
         found.means.row(alike[k][j]) = values;
