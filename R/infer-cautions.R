@@ -354,7 +354,7 @@ test_cautions <- function(flags, rejects) {
 #' A set of cautions as one string, for a column `caution`
 #' @noRd
 caution_words <- function(cautions) {
-  toString(with_details(cautions, "words"))
+  if (length(cautions) == 0L) "" else toString(with_details(cautions, "words"))
 }
 
 #' A set of cautions as the last line of a print, or `NULL` if it is empty

@@ -49,15 +49,20 @@ with_arm_columns <- function(estimate, error, problem,
                              has_means = !is.null(problem$arm_designs)) {
   arms <- names(problem$arm_designs)
   count <- if (has_means) max(length(arms), 1L) else 0L
-  is_mean <- rev(seq_len(nrow(estimate)) <= count)
-  columns <- function(values, name) {
-    columns <- design_columns(t(values[is_mean, , drop = FALSE]))
-    stats::setNames(columns, group_columns(name, arms))
-  }
+  effects <- seq_len(nrow(estimate) - count)
+  means <- length(effects) + seq_len(count)
   list(
-    estimate = estimate[!is_mean, , drop = FALSE],
-    std.error = error[!is_mean, , drop = FALSE],
-    columns = if (has_means) c(columns(estimate, "mean"), columns(error, "se"))
+    estimate = estimate[effects, , drop = FALSE],
+    std.error = error[effects, , drop = FALSE],
+    columns = if (has_means) {
+      stats::setNames(
+        c(
+          lapply(means, function(row) estimate[row, ]),
+          lapply(means, function(row) error[row, ])
+        ),
+        c(group_columns("mean", arms), group_columns("se", arms))
+      )
+    }
   )
 }
 

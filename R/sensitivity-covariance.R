@@ -63,8 +63,8 @@ covariance_matters <- function(problem, at, unshifted) {
     problem$left_out <- seq_len(max(problem$core$cluster))
     changes <-
       unshifted(with_arms_apart(problem))$changes - unshifted(problem)$changes
-    error <- sqrt(diag(jackknife_covariance(t(changes))))
-    isTRUE(any(is_large & abs(gap) > stats::qt(0.99, ncol(changes) - 1) * error))
+    limit <- stats::qt(0.99, ncol(changes) - 1) * jackknife_errors(changes)
+    isTRUE(any(is_large & abs(gap) > limit))
   }
   # An arm that is too small for its own covariance leaves no choice.
   tryCatch(compare(), marscore_error = function(condition) FALSE)

@@ -25,6 +25,13 @@ jackknife_covariance <- function(changes) {
   crossprod(changes - rep(colMeans(changes), each = count)) * (1 - 1 / count)
 }
 
+#' The standard error of each estimate, from its row of `jackknife_changes()`
+#' @noRd
+jackknife_errors <- function(changes) {
+  squares <- (changes - rowMeans(changes))^2
+  sqrt(rowSums(squares) * (1 - 1 / ncol(changes)))
+}
+
 #' What the core gave, unless that is a failure
 #' @param problem The `imputation_problem()` on which it worked.
 #' @noRd

@@ -83,11 +83,15 @@ risk_estimates <- function(chances, delta, problem) {
     none <- rep(NA_real_, max(2L * length(problem$arm_designs) - 1L, 2L))
     return(list(estimate = none, std.error = none))
   }
-  values <- in_measure(cbind(estimate, estimate + found$changes), problem)
-  changes <- values[, -1L, drop = FALSE] - values[, 1L]
+  changes <- cbind(matrix(0, length(estimate), 0L), found$changes)
+  if (!is.null(problem$core$measure)) {
+    changes <- in_measure(estimate + changes, problem)
+    estimate <- c(in_measure(matrix(estimate), problem))
+    changes <- changes - estimate
+  }
   list(
-    estimate = values[, 1L], changes = changes,
-    std.error = sqrt(diag(jackknife_covariance(t(changes))))
+    estimate = estimate, changes = changes,
+    std.error = jackknife_errors(changes)
   )
 }
 
@@ -96,18 +100,19 @@ risk_estimates <- function(chances, delta, problem) {
 #' @param values A matrix with a column for each sample.
 #' @noRd
 in_measure <- function(values, problem) {
-  measure <- problem$core$measure
-  if (is.null(measure)) {
-    return(values)
+  arms <- names(problem$arm_designs)
+  if (length(arms) == 0L) {
+    return(values[c(2L, 2L), , drop = FALSE])
   }
-  arms <- levels(problem$trial$arm)
-  risks <- utils::tail(values, max(length(arms), 1L), keepnums = FALSE)
-  if (length(arms) < 2L) {
-    return(rbind(risks, risks))
-  }
-  compared <- switch(measure,
+  risks <- values[-seq_along(problem$effects), , drop = FALSE]
+  compared <- switch(problem$core$measure,
     difference = risks, ratio = log(risks), "odds ratio" = stats::qlogis(risks)
   )
-  is_base <- arms == problem$core$reference
-  rbind(sweep(compared[!is_base, , drop = FALSE], 2L, compared[is_base, ]), risks)
+  base <- match(problem$core$reference, arms)
+  others <- seq_along(arms)[-base]
+  rbind(
+    compared[others, , drop = FALSE] -
+      compared[rep(base, length(others)), , drop = FALSE],
+    risks
+  )
 }

@@ -99,6 +99,9 @@ unlogged <- function(values, effects) {
 #' @noRd
 row_cautions <- function(always, flags, count) {
   raised <- rep(list(character()), count)
+  if (length(flags) == 0L) {
+    return(list(caution = rep(caution_words(always), count), raised = raised))
+  }
   for (code in names(flags)) {
     at <- which(flags[[code]])
     raised[at] <- lapply(raised[at], c, code)

@@ -24,7 +24,8 @@ using EmStep = std::function<Chain(const Chain&)>;
 class Accelerator {
  public:
   Accelerator(const Chain& fit, const EmStep& em_step, const Control& control)
-      : slope_(MatrixXd::Identity(fit.size(), fit.size())) {
+      : inverse_(fit.size(), fit.size()) {
+    MatrixXd slope = MatrixXd::Identity(fit.size(), fit.size());
     constexpr double kNudge = 1e-6;
     const Index p = fit.rows() - fit.cols();
     const Chain centre = em_step(fit);
@@ -33,21 +34,30 @@ class Accelerator {
       for (Index j = 0; j <= p + t; ++j) {
         Chain nudged = fit;
         nudged(j, t) += kNudge;
-        slope_.col(j + t * fit.rows()) -=
+        slope.col(j + t * fit.rows()) -=
             flat(em_step(nudged) - centre) / kNudge;
       }
     }
-    factor_ = Cholesky(slope_.transpose().lazyProduct(slope_));
+    MatrixXd gram(fit.size(), fit.size());
+    for (Index j = 0; j < fit.size(); ++j) {
+      const Index rest = fit.size() - j;
+      gram.col(j).tail(rest) = slope.rightCols(rest).transpose() * slope.col(j);
+    }
+    const Cholesky factor(std::move(gram));
+    for (Index j = 0; j < fit.size(); ++j) {
+      inverse_.col(j) = factor.solve(slope.row(j).transpose());
+    }
   }
 
-  // The Jacobian costs a step of EM for each parameter, and their cube.
-  static bool repays(const Chain& fit, Index patients) {
-    return fit.size() <= std::min<Index>(4 * patients, 1500);
+  // The Jacobian costs a step of EM for each parameter, and their cube. Rough
+  // refits take few steps without it.
+  static bool repays(const Chain& fit, Index patients, const Control& control) {
+    return control.tolerance < 1e-5 &&
+           fit.size() <= std::min<Index>(4 * patients, 1500);
   }
 
   Chain lengthen(const Chain& step) const {
-    const VectorXd longer =
-        factor_.solve(slope_.transpose().lazyProduct(flat(step)));
+    const VectorXd longer = inverse_ * flat(step);
     return Eigen::Map<const Chain>(longer.data(), step.rows(), step.cols());
   }
 
@@ -56,8 +66,7 @@ class Accelerator {
     return Eigen::Map<const VectorXd>(model.data(), model.size());
   }
 
-  MatrixXd slope_;  // I - J
-  Cholesky factor_;
+  MatrixXd inverse_;  // of I - J
 };
 
 // The least step that rounding lets one see.

@@ -15,8 +15,15 @@
 
 namespace marscore {
 
-inline ArrayXd expit(const ArrayXd& log_odds) {
-  return 1 / (1 + (-log_odds.max(-700)).exp());
+inline ArrayXd expit(const ArrayXd& log_odds, const Kernels& kernels) {
+  const Index n = log_odds.size();
+  ArrayXd small(n + (kRowMultiple - n % kRowMultiple));
+  small.tail(small.size() - n).setZero();
+  small.head(n) = -log_odds.abs().min(299);
+  kernels.exponentiate(static_cast<int>(small.size()), small.data());
+  // The numerator is 1 for positive log odds, and otherwise the odds.
+  const auto odds = small.head(n);
+  return odds.max((log_odds * 1e300).min(1)) / (1 + odds);
 }
 
 struct LogisticProblem {
@@ -27,7 +34,7 @@ struct LogisticProblem {
   const Control& control;
 
   ArrayXd fitted(const VectorXd& coefficients) const {
-    return expit((x * coefficients).array() + offset);
+    return expit((x * coefficients).array() + offset, *control.kernels);
   }
 
   // Only the lower triangle is filled.

@@ -47,7 +47,7 @@ class RepeatedMeasures : public VisitFit {
     fit_ = fixed_point(Chain::Zero(p() + visits(), visits()), step, control_, 0,
                        nullptr);
     gaps_at_fit_ = gap_products(fit_);
-    if (!gapped_.empty() && Accelerator::repays(fit_, x_.rows())) {
+    if (!gapped_.empty() && Accelerator::repays(fit_, x_.rows(), control_)) {
       accelerator_.emplace(fit_, step, control_);
     }
   }

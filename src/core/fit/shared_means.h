@@ -256,7 +256,7 @@ class SharedMeans : public VisitFit {
     const Sample whole{{}, counts_, lost_};
     near_.emplace(Near{pass_at(fit_), sums_at(fit_, whole, lost_.leftCols(0)),
                        Cholesky(information(fit_, whole)).inverse()});
-    if (!Accelerator::repays(fit_, data_.x.rows())) return;
+    if (!Accelerator::repays(fit_, data_.x.rows(), control_)) return;
     const Downdated solver(near_->inverse, lost_.leftCols(0));
     const EmStep step = [&](const State& state) {
       return quick_step(state, whole, solver);

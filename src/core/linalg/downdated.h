@@ -35,8 +35,12 @@ class Downdated {
 
   VectorXd solve(const VectorXd& b) const {
     VectorXd found = VectorXd::Zero(b.size());
-    for (Index j = 0; j < b.size(); ++j) {
-      if (b[j] != 0) found += b[j] * inverse_.col(j);
+    if (2 * (b.array() != 0).count() > b.size()) {
+      found.noalias() = inverse_ * b;
+    } else {
+      for (Index j = 0; j < b.size(); ++j) {
+        if (b[j] != 0) found += b[j] * inverse_.col(j);
+      }
     }
     for (const VectorXd& one : corrections_) found += one.dot(b) * one;
     return found;

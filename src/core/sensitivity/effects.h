@@ -45,6 +45,15 @@ class Effects {
     return found;
   }
 
+  // Each patient's value of each effect that is averaged, as a column.
+  MatrixXd of_patients(const VectorXd& coefficients) const {
+    MatrixXd found(totals_.rows(), weights_.size());
+    for (Index k = 0; k < found.rows(); ++k) {
+      found.row(k) = designs_[k] * coefficients;
+    }
+    return found;
+  }
+
  private:
   std::vector<MatrixXd> designs_;
   VectorXd weights_;

@@ -40,6 +40,7 @@ class FillIn {
   FillIn(const VisitModel& model, Index visit, Index reference,
          const std::vector<Scenario>& scenarios)
       : model_(model),
+        on_x_(model.coefficients.transpose()),
         visit_(visit),
         reference_(reference),
         scenarios_(scenarios),
@@ -54,12 +55,11 @@ class FillIn {
   void fill(const Absentees& absentees, Use use) {
     const Index reach = absentees.attendance.reach;
     find_slopes(absentees);
-    const auto on_x = model_.coefficients.transpose();
     auto shared = absentees.shared.begin();
     patient_.onset = absentees.onset;
     for (Index j = 0; j < absentees.x.cols(); ++j) {
-      patient_.own = on_x.lazyProduct(absentees.x.col(j));
-      patient_.reference = on_x.lazyProduct(absentees.x_reference.col(j));
+      patient_.own = on_x_.lazyProduct(absentees.x.col(j));
+      patient_.reference = on_x_.lazyProduct(absentees.x_reference.col(j));
       patient_.baseline = absentees.baseline(0, j);
       for (; shared != absentees.shared.end() && shared->column == j;
            ++shared) {
@@ -143,6 +143,7 @@ class FillIn {
   }
 
   const VisitModel& model_;
+  MatrixXd on_x_;
   Index visit_;
   Index reference_;
   const std::vector<Scenario>& scenarios_;

@@ -119,8 +119,9 @@ class LogisticAnalysis : public TrialAnalysis {
   }
 
   ArrayXd risks(Index arm, const VectorXd& coefficients) const {
-    return expit((trial_.arm_designs[arm] * coefficients).array() +
-                 trial_.offset);
+    return expit(
+        (trial_.arm_designs[arm] * coefficients).array() + trial_.offset,
+        *trial_.control.kernels);
   }
 
   VectorXd summary(const VectorXd& coefficients, const MatrixXd& contrasts,
@@ -138,36 +139,35 @@ class LogisticAnalysis : public TrialAnalysis {
   MatrixXd newton_steps(const MatrixXd& contrasts) const {
     const Index effects = contrasts.rows();
     const double total = trial_.weights.sum();
-    // Its derivative in the coefficients, and each patient's part in the risks.
+    // It is the weighted mean of the patients' `parts`, and has these `slopes`
+    // in the coefficients.
+    MatrixXd parts(estimate_.size(), trial_.weights.size());
     MatrixXd slopes(estimate_.size(), contrasts.cols());
-    MatrixXd parts(arms(), trial_.weights.size());
+    parts.topRows(effects) = trial_.effects.of_patients(whole_.coefficients);
     slopes.topRows(effects) = contrasts;
     for (Index arm = 0; arm < arms(); ++arm) {
       const ArrayXd p = risks(arm, whole_.coefficients);
+      parts.row(effects + arm) = p;
       slopes.row(effects + arm) =
           trial_.arm_designs[arm].transpose() *
           (trial_.weights * p * (1 - p) / total).matrix();
-      parts.row(arm) = trial_.weights * (p - estimate_[effects + arm]);
     }
     // What it gains from a change in each patient's weighted residual.
-    MatrixXd gains(slopes.rows(), parts.cols());
+    MatrixXd gains(parts.rows(), parts.cols());
     for (Index j = 0; j < gains.rows(); ++j) {
       gains.row(j) = trial_.target * whole_.information.solve(slopes.row(j));
     }
-    MatrixXd steps =
+    const MatrixXd pull =
         chances_.pull(gains * trial_.weights.matrix().asDiagonal(), delta_)
-            .lazyProduct(chances_.changes);
+            .transpose();
+    MatrixXd steps = pull.transpose().lazyProduct(chances_.changes);
     for (Index cluster = 0; cluster < steps.cols(); ++cluster) {
-      const std::vector<Index>& members = chances_.members[cluster];
-      auto step = steps.col(cluster);
-      step.head(effects) +=
-          trial_.effects.contrasts(members).lazyProduct(whole_.coefficients) -
-          estimate_.head(effects);
       double rest = total;
-      for (const Index i : members) rest -= trial_.weights[i];
-      for (const Index i : members) {
-        step -= whole_.deleted_residuals[i] * gains.col(i);
-        step.tail(arms()) -= parts.col(i) / rest;
+      for (const Index i : chances_.members[cluster]) rest -= trial_.weights[i];
+      for (const Index i : chances_.members[cluster]) {
+        steps.col(cluster) -=
+            whole_.deleted_residuals[i] * gains.col(i) +
+            trial_.weights[i] / rest * (parts.col(i) - estimate_);
       }
     }
     return steps;
