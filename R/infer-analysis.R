@@ -65,6 +65,7 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
   untipped <- Filter(function(answer) nrow(answer$tips) == 0L, answers)
   study <- settings$study
   shifted <- sum(settings$shift$count)
+  absent <- sum(study$n_missing, study$missing_ungrouped)
   described <- c(
     "study", "model", "effects", "shift", "method", "assume", "cautions",
     "level"
@@ -75,7 +76,7 @@ analysis_findings <- function(x, terms = NULL, most = Inf) {
     missing = if (!anyNA(study$n)) {
       list(
         n = study$n, missing = study$n_missing, shifted = shifted,
-        unshifted = sum(study$n_missing) - shifted,
+        unshifted = absent - shifted, absent = absent,
         total = sum(study$n, study$n_ungrouped)
       )
     },

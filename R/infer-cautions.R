@@ -311,7 +311,7 @@ caution_table <- rbind(
     )
   ),
   few_retrieved = new_caution(
-    "fewer than 10 retrieved dropouts in an arm",
+    "an arm has fewer than 10 retrieved dropouts",
     paste(
       "with fewer than 10 retrieved dropouts in an arm, the interval that rests",
       "on them is only rough"

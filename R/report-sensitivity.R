@@ -30,7 +30,8 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
       }
     ),
     results = c(
-      missing_sentences(found, label, test), gather("sentences"),
+      missing_sentences(found, label, test, length(earlier) > 0L),
+      gather("sentences"),
       caution_sentences(
         c(found$support$cautions, cautions_on(found, gather("quoted")))
       ),
@@ -177,7 +178,7 @@ exclusion_sentence <- function(found, label) {
 
 #' How much was missing and left out, unless the `test` has said so
 #' @noRd
-missing_sentences <- function(found, label, test) {
+missing_sentences <- function(found, label, test, has_other_visits) {
   study <- found$study
   missing <- found$missing
   is_whole <- is.null(c(study$groups, study$visit))
@@ -188,13 +189,13 @@ missing_sentences <- function(found, label, test) {
   if (length(study$groups) %in% 2:4) {
     places <- place_words(study$groups, study, label)
   } else {
-    missing[c("missing", "n")] <- list(sum(missing$missing), missing$total)
+    missing[c("missing", "n")] <- list(missing$absent, missing$total)
     places <- paste0(" (", percent(missing$missing / missing$n), ")")
   }
   c(
     sentence(
       if (!is.null(test)) "in the sensitivity analysis, ", "the outcome",
-      if (!is.null(test) && !is.null(study$visit)) {
+      if ((has_other_visits || !is.null(test)) && !is.null(study$visit)) {
         paste(" at", label(study$visit))
       },
       " was missing for ", missing_words(missing, places, study)

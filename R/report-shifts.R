@@ -126,8 +126,11 @@ size_words <- function(size, found, style, rounding) {
 #' @noRd
 is_on_shift_scale <- function(effect, shift) {
   is_level <- !measure_table[effect$measure, "compares"]
+  # Responders' risks are moved by a shift of their score.
+  is_of_score <- effect$measure %in% c("proportion", "risk_difference") &&
+    !is.null(shift$bounds) && !is_risk(shift)
   shift$scale == "identity" && effect$scale == "identity" &&
-    !effect$is_logged && (is_level || !is.na(effect$level))
+    !effect$is_logged && !is_of_score && (is_level || !is.na(effect$level))
 }
 
 significance_level_words <- function(found) {

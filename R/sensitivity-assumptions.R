@@ -138,39 +138,3 @@ check_assumptions <- function(plan, trial, is_binary) {
     }
   }
 }
-
-#' Refuse an assumption for patients who lack what it needs at the plan's visit
-#' @noRd
-check_patients_assumed <- function(plan, trial) {
-  assumed <- patient_assumptions(plan, trial)
-  onset <- assumption_onsets(trial)
-  needs_it <- assumed == "RTB" | assumed == "LMCF" & onset == 1L
-  lacking <- needs_it & is.na(trial$outcome[, plan$visit]) &
-    onset <= plan$visit & is.na(c(trial$at_baseline, NA)[seq_along(onset)])
-  if (any(lacking)) {
-    code <- assumed[lacking][[1L]]
-    lacking <- rowSums(lacking & assumed == code) > 0
-    abort(
-      "unsupported", code, " is not defined for a patient with no ",
-      if (code == "LMCF") "recorded visit to carry forward and no ",
-      "value at baseline. This trial has ",
-      count_of(sum(lacking), "such patient"), ": ",
-      enumerate(rownames(trial$outcome)[lacking], ""), ". Give that value to ",
-      "`mar_trial()` as `at_baseline`, or use another assumption."
-    )
-  }
-  for (scenario in which(colSums(assumed == "RD") > 0)) {
-    counts <- retrieved_counts(assumed[, scenario], trial, plan$visit)
-    if (any(counts == 0L)) {
-      arms <- intersect(names(counts)[counts == 0L], levels(trial$arm))
-      abort(
-        "not_estimable", "RD needs retrieved dropouts, but no patient who is ",
-        "to have it was recorded at ", visit_words(trial, plan$visit),
-        " after their event",
-        if (length(arms) > 0L) paste0(" in ", enumerate(arms, "\"")), ". Use ",
-        if (is.null(plan$reference)) "\"RTB\"" else "\"washout\" or \"JR\"",
-        ", which need none."
-      )
-    }
-  }
-}

@@ -75,7 +75,7 @@ new_estimator <- function(at, study, effects, shift, search, method,
 #'   words for the visit, or `NULL`.
 #' @param recorded Whether each row's outcome is.
 #' @param group `NULL`, or the factor of each row's group, and `by` its name. A
-#'   recorded row need not have one.
+#'   row that is not shifted need not have one.
 #' @param excluded How many more rows were left out for incomplete covariates.
 #' @param reasons `NULL`, or a named count of the reasons for dropout.
 #' @param labels The variables' own, and `indicators` the variable of which each
@@ -83,7 +83,7 @@ new_estimator <- function(at, study, effects, shift, search, method,
 #' @param source `NULL`, or the `test_source()` of the test that it follows, and
 #'   `statistic` that test's own.
 #' @return Those, with the rows counted as `groups`, `n` and `n_missing`, and
-#'   those of no group as `n_ungrouped`.
+#'   those of no group as `n_ungrouped` and `missing_ungrouped`.
 #' @noRd
 new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
                       event = NULL, visit = NULL, excluded = 0L, reasons = NULL,
@@ -101,7 +101,8 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
     list(
       groups = levels(group), n = tabulate(codes),
       n_missing = tabulate(codes[!recorded], max(codes, na.rm = TRUE)),
-      n_ungrouped = sum(is.na(codes))
+      n_ungrouped = sum(is.na(codes)),
+      missing_ungrouped = sum(is.na(codes) & !recorded)
     )
   )
 }

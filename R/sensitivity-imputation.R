@@ -23,22 +23,29 @@ normal_estimator <- function(problem) {
     scenario <- scenario_of(assume, problem)
     line <- lines[[scenario]]
     mix <- cbind(1, values / about$search$step)
-    errors <- list(variances = do.call(
-      rbind, lapply(covariances[[scenario]], diagonal_form, left = mix)
-    ))
-    if (core$is_rubin) {
-      errors <- rubin_variances(errors$variances, line$rubin, mix, core$target)
+    at_shifts <- function(forms) {
+      do.call(rbind, lapply(forms, diagonal_form, left = mix))
     }
-    if (!all(is.finite(errors$variances))) {
-      abort("argument", "`", core$shift, "` is so large that the shifts overflow.")
+    variances <- at_shifts(covariances[[scenario]])
+    if (core$is_rubin) {
+      within <- at_shifts(line$within)
+      variances <- within + variances + line$drawn
+    }
+    if (!all(is.finite(variances))) {
+      abort(
+        "argument", "`", core$shift, "` is so large that the shifts overflow."
+      )
     }
     found <- with_arm_columns(
       tcrossprod(line$estimate, mix) * line$unit + line$level,
-      sqrt(pmax(errors$variances, 0)) * line$unit, problem
+      sqrt(pmax(variances, 0)) * line$unit, problem
     )
-    found$df <- errors$df[seq_len(nrow(found$estimate)), ]
+    if (core$is_rubin) {
+      df <- rubin_df(within / variances, nrow(core$target) - ncol(core$target))
+      found$df <- df[seq_len(nrow(found$estimate)), ]
+    }
     if (core$shift == "gamma") {
-      found$delta <- t(t(mix[, -1L]) * line$unit_shifts) * problem$scale
+      found$delta <- t(t(values / about$search$step) * line$unit_shifts) * problem$scale
     }
     found
   }
@@ -63,6 +70,14 @@ normal_estimator <- function(problem) {
   )
 }
 
+#' Barnard and Rubin's degrees of freedom, with infinitely many imputations
+#' @param share That of the variance which is within imputations.
+#' @param df Those of complete data.
+#' @noRd
+rubin_df <- function(share, df) {
+  (df + 1) / (df + 3) * df * share
+}
+
 #' What the core gives for a problem `with_scenarios()`, and its `changes`
 #' @param stage `core_imputation()` or `core_missing_scores()`.
 #' @noRd
@@ -80,7 +95,8 @@ fit_normal <- function(stage, problem) {
 #'     each group's, and an array of its jackknife `changes`;
 #'   * the `unit` and `level` that take those to the outcome's scale;
 #'   * for each group, the mean of its `shifted` values and its `unit_shifts`;
-#'   * the core's `model_effects`, and any `rubin` sums.
+#'   * the core's `model_effects`, and any `within` and `drawn` of its
+#'     RubinSums.
 #' @noRd
 scenario_lines <- function(problem) {
   wanted <- wanted_effects(problem)
@@ -92,18 +108,14 @@ scenario_lines <- function(problem) {
     count <- length(scenarios)
     lapply(seq_len(count), function(s) {
       used <- c(s, count + seq_len(problem$core$groups))
-      sums <- fit$rubin
       c(wanted[c("unit", "level")], list(
         estimate = fit$estimate[, used, drop = FALSE],
         changes = fit$changes[, used, , drop = FALSE],
         shifted = fit$shifted_means[, s],
         unit_shifts = fit$shifted_means[, count + 1L],
         model_effects = fit$model_effects,
-        rubin = list(
-          squares = sums$squares, drawn = sums$drawn[, s],
-          noise = sums$noise[s],
-          residual_products = sums$residual_products[used, used]
-        )
+        within = lapply(fit$rubin$within, `[`, used, used),
+        drawn = fit$rubin$drawn[, s]
       ))
     })
   })
@@ -164,6 +176,7 @@ describe_imputation <- function(problem, lines) {
     ),
     method = list(
       code = "imputation", covariance = core$structure, common = trial$common,
+      visits = ncol(trial$outcome),
       retrieved = if (!is.null(trial$event)) sum(is_retrieved(trial)),
       unfitted = any(is_unfitted(trial, problem$assumed))
     ),
@@ -173,17 +186,12 @@ describe_imputation <- function(problem, lines) {
 
 #' @export
 method_sentences.imputation <- function(method, study, label) {
-  is_common <- names(method$covariates) %in% method$common
-  listed <- function(terms, ending) {
-    words <- term_words(method$covariates[terms], label)
-    if (length(words) > 0L) paste0("; ", join_with_and(words), ending)
-  }
   rule <- method$responder
   c(
     if (!is.null(rule)) {
       sentence(
-        "a response was ", label(rule[[1L]]), " ", rule[[2L]], " ",
-        label(rule[[3L]])
+        "response was defined as ", label(rule[[1L]]), " being ", rule[[2L]],
+        " ", label(rule[[3L]])
       )
     },
     sentence(
@@ -192,34 +200,51 @@ method_sentences.imputation <- function(method, study, label) {
       } else {
         "replaced by their chances of response"
       },
-      " under a mixed model for repeated measures (", method$covariance,
-      " covariance", if (isTRUE(method$by_arm)) " for each arm",
-      listed(!is_common, " by visit"), listed(is_common, " common to all visits"),
-      "), with ", error_words(method)
+      " under ", normal_model_words(method, label), ", with ",
+      error_words(method)
     ),
     event_sentence(method), plan_sentences(method, study, label)
+  )
+}
+
+normal_model_words <- function(method, label) {
+  listed <- function(opening, terms, ending) {
+    words <- term_words(method$covariates[terms], label)
+    if (length(words) > 0L) paste0(opening, join_with_and(words), ending)
+  }
+  by_arm <- if (isTRUE(method$by_arm)) " for each arm"
+  if (identical(method$visits, 1L)) {
+    return(paste0(
+      "a normal linear model", listed(" of ", TRUE, ""),
+      sprintf(" (a variance%s)", by_arm)
+    ))
+  }
+  is_common <- names(method$covariates) %in% method$common
+  paste0(
+    "a mixed model for repeated measures (", method$covariance, " covariance",
+    by_arm, listed("; ", !is_common, " by visit"),
+    listed("; ", is_common, " common to all visits"), ")"
   )
 }
 
 #' What became of the values after an intercurrent event, or `NULL`
 #' @noRd
 event_sentence <- function(method) {
-  if (is.null(method$retrieved)) {
-    return(NULL)
-  }
   clauses <- c(
-    if (method$retrieved > 0L) {
+    if (isTRUE(method$retrieved > 0L)) {
+      fitted <- intersect(method$assumptions, assumptions_with("fitted"))
       paste0(
         "values recorded after an intercurrent event were analysed",
-        if (method$unfitted) {
-          paste(
-            ", but left out of that model where the assumption was neither",
-            "missing at random nor retrieved dropouts"
-          )
+        if (method$unfitted) ", but were left out of that model",
+        if (method$unfitted && length(fitted) > 0L) {
+          paste(" except under", join_with_and(c(
+            MAR = "the missing-at-random assumption",
+            RD = assumption_table["RD", "words"]
+          )[fitted]))
         }
       )
     },
-    if (!all(method$assumptions == "MAR")) {
+    if (!is.null(method$retrieved) && !all(method$assumptions == "MAR")) {
       "patients with no intercurrent event were taken as missing at random"
     }
   )

@@ -95,6 +95,21 @@ read_analysed_visits <- function(visit, trial) {
   positions
 }
 
+check_rubin <- function(trial, is_risk) {
+  refused <- c(
+    "a binary outcome or responders" = is_risk,
+    "weights" = !is.null(trial$weights), "clusters" = !is.null(trial$cluster)
+  )
+  if (any(refused)) {
+    abort(
+      "unsupported", "`variance = \"rubin\"` is for a continuous outcome of ",
+      "independent patients who count equally, and not for ",
+      names(refused)[refused][[1L]], ". Use `variance = \"anchored\"`, which ",
+      "is the nearest to it."
+    )
+  }
+}
+
 #' @return A name in `effect_links`, or `NULL` for a model's own coefficients.
 #' @noRd
 read_measure <- function(measure, trial, is_binary, has_responders) {
@@ -114,11 +129,12 @@ read_measure <- function(measure, trial, is_binary, has_responders) {
 
 #' The `read_groups()` of a trial, which are its arms unless `by` is given
 #'
-#' A patient who has the analysed `visits` needs no group, as one who stays has
-#' no reason for leaving. Any others who have none are a group.
+#' A patient with no value to shift needs no group, as one who stays has no
+#' reason for leaving. Any others who have none are a group.
+#' @param is_shifted Whether each patient has such a value.
 #' @return That list, with the `kind` of study.
 #' @noRd
-trial_groups <- function(by, trial, visits) {
+trial_groups <- function(by, trial, is_shifted) {
   patients <- seq_len(nrow(trial$outcome))
   groups <- read_groups(by, function(by) {
     source <- list(n = length(patients), variables = patient_variables(
@@ -139,7 +155,7 @@ trial_groups <- function(by, trial, visits) {
     ))
   }
   group <- groups$group[match(patients, groups$rows)]
-  is_left <- is.na(group) & has_missing(trial$outcome[, visits, drop = FALSE])
+  is_left <- is.na(group) & is_shifted
   if (any(is_left)) {
     levels(group) <- union(levels(group), "unknown")
     group[is_left] <- "unknown"

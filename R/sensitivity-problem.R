@@ -41,7 +41,6 @@ imputation_problem <- function(trial, design, study, plan,
   carried <- carried_level(target, centre)
   added <- centre - carried$level + offset(model) - offset(design)
   baseline <- (trial$at_baseline - offset(model) - centre) / scale
-  onset <- assumption_onsets(trial)
   assumed <- patient_assumptions(plan, trial)
   codes <- group_codes(study$group, n)
   cluster <- if (is.null(trial$cluster)) seq_len(n) else trial$cluster
@@ -65,8 +64,9 @@ imputation_problem <- function(trial, design, study, plan,
       target = target$vectors, target_penalty = target$penalty,
       added = rep_len(added / scale, n),
       model_offset = rep_len(offset(model) / scale, n),
-      weights = weights / sum(weights), cluster = cluster, onset = onset,
-      left = pmin(onset, trial$onset), groups = max(nlevels(study$group), 1L),
+      weights = weights / sum(weights), cluster = cluster,
+      onset = assumption_onsets(trial), left = shift_onsets(trial),
+      groups = max(nlevels(study$group), 1L),
       group = replace(codes, is.na(codes), 1L), control = trial$control
     )),
     contrasts = target$to_design[target$kept, , drop = FALSE],

@@ -106,7 +106,8 @@ in_measure <- function(values, problem) {
   }
   risks <- values[-seq_along(problem$effects), , drop = FALSE]
   compared <- switch(problem$core$measure,
-    difference = risks, ratio = log(risks), "odds ratio" = stats::qlogis(risks)
+    difference = risks, ratio = log(risks),
+    "odds ratio" = log(risks / (1 - risks))
   )
   base <- match(problem$core$reference, arms)
   others <- seq_along(arms)[-base]

@@ -139,7 +139,10 @@ mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
     warn_about_reference(trial)
   }
   plan$reference <- read_reference(reference, arm)
-  study <- trial_groups(by, trial, visits)
+  is_shifted <- is.na(trial$outcome) &
+    (is_binary | col(trial$outcome) >= shift_onsets(trial))
+  study <-
+    trial_groups(by, trial, rowSums(is_shifted[, visits, drop = FALSE]) > 0)
   if (study$kind == "trial") {
     check_not_by_reason(delta, trial[["reason"]])
   }

@@ -31,11 +31,13 @@ visits_estimator <- function(problem, at, unshifted, shift, search, method,
   new_estimator(
     if (any(has_few)) cautious_at else at,
     study = c(study, list(
-      outcome = trial$name,
-      event = if (is.null(method$responder)) trial$outcome_levels[2L] else "response",
-      visit = visit_words(trial, core$visit), recorded = recorded,
+      outcome = if (is.null(method$responder)) trial$name else "response",
+      event = trial$outcome_levels[2L], recorded = recorded,
+      visit = if (has_named_visits(trial)) visit_words(trial, core$visit),
       excluded = NROW(trial$dropped$outcome),
-      reasons = count_reasons(trial[["reason"]][is_after_onset(problem)]),
+      reasons = if (!any(study$by %in% trial$reason_name)) {
+        count_reasons(trial[["reason"]][is_after_onset(problem)])
+      },
       indicators = filled_indicators(trial)
     )),
     effects = c(
@@ -63,6 +65,11 @@ visits_estimator <- function(problem, at, unshifted, shift, search, method,
         extrapolated_terms(of_numbers(problem$predictors), recorded)
     ), cautions)
   )
+}
+
+# The one column of wide data is the outcome, and says nothing of when.
+has_named_visits <- function(trial) {
+  !identical(unique(trial$layout$columns), 1L)
 }
 
 #' The arguments of `new_effects()` for a problem whose model has a `link`
@@ -128,8 +135,12 @@ count_reasons <- function(reason) {
   if (all(is.na(reason))) {
     return(NULL)
   }
+  reason <- main_reasons(droplevels(reason))
   counts <- stats::setNames(tabulate(reason, nlevels(reason)), levels(reason))
-  counts <- c(counts[order(-counts)], "no recorded reason" = sum(is.na(reason)))
+  counts <- c(
+    counts[order(names(counts) == "other reasons", -counts)],
+    "no recorded reason" = sum(is.na(reason))
+  )
   counts[counts > 0L]
 }
 

@@ -127,7 +127,7 @@ missing_words <- function(missing, places, study) {
   noun <- paste0(" ", study_kinds[study$kind, "row"], "s")
   if (sum(missing$n) < missing$total) {
     each <- join_with_and(paste0(with_commas(missing$missing), places))
-    whole <- reported_share(sum(missing$missing), missing$total)
+    whole <- reported_share(missing$absent, missing$total)
     return(paste0(whole, noun, " (", each, ")"))
   }
   shares <- reported_share(missing$missing, missing$n)

@@ -72,11 +72,12 @@ marscore::Imputer as_imputer(SEXP problem) {
 }
 
 Rcpp::List as_r_sums(const marscore::RubinSums& sums) {
-  return Rcpp::List::create(
-      Named("squares") = as_r_vector(sums.squares),
-      Named("drawn") = as_r_matrix(sums.drawn),
-      Named("noise") = as_r_vector(sums.noise),
-      Named("residual_products") = as_r_matrix(sums.residual_products));
+  Rcpp::List within;
+  for (const Eigen::MatrixXd& one : sums.within) {
+    within.push_back(as_r_matrix(one));
+  }
+  return Rcpp::List::create(Named("within") = within,
+                            Named("drawn") = as_r_matrix(sums.drawn));
 }
 
 }  // namespace

@@ -180,7 +180,7 @@ reference_means <- function(assume, own, reference, k, at_baseline) {
 }
 
 # The same for the covariance
-reference_covariance <- function(assume, own, reference, k) {
+reference_links <- function(assume, own, reference, k) {
   after <- seq_len(ncol(own)) > k
   apart <- function(s) {
     ifelse(outer(after, after, "|"), s * (row(s) == col(s)), own)
@@ -295,7 +295,7 @@ reference_trial <- function(y, x, x_reference, assume, delta = 0,
       means[i, ] <- reference_means(
         assume[[i]], own[i, ], reference[i, ], last[[i]], at_baseline[[i]]
       )
-      sigma[[i]] <- reference_covariance(
+      sigma[[i]] <- reference_links(
         assume[[i]], sigma[[i]], fit$sigma[[group[is_reference][[1]]]],
         last[[i]]
       )

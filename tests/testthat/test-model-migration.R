@@ -35,9 +35,10 @@ test_that("results saved by version 0.3.0 give the answers that they gave", {
   expect_equal(
     lapply(saved$later, later_answers), saved$later_answers, tolerance = 1e-5
   )
-  expect_equal(
-    lapply(saved$trials, trial_answers), saved$trial_answers, tolerance = 1e-5
-  )
+  # That version had no standard errors of the arms' means.
+  now <- lapply(saved$trials, trial_answers)
+  now$trial <- now$trial[!startsWith(names(now$trial), "se_")]
+  expect_equal(now, saved$trial_answers, tolerance = 1e-5)
 })
 
 test_that("results saved by version 0.1.0 have these methods too", {

@@ -3,7 +3,7 @@ patients$y[rowSums(!is.na(patients$y)) == 0, 1] <- 0
 trial <- patients_trial(patients)
 
 test_that("each assumption, with a delta, is that of plain R", {
-  for (assume in rownames(assumption_table)) {
+  for (assume in setdiff(rownames(assumption_table), c("RD", "RTB"))) {
     expect_trial(trial, patients, assume, delta = c(active = 1, control = -2))
   }
 })

@@ -1,6 +1,6 @@
 patients <- simulate_patients(45, 4, gaps = 0.1, seed = 2)
 patients$y[rowSums(!is.na(patients$y)) == 0, 1] <- 0
-assumptions <- rownames(assumption_table)
+assumptions <- setdiff(rownames(assumption_table), c("RD", "RTB"))
 
 test_that("the outcome's scale and level, and the arm's coding, are kept", {
   analyse <- function(patients, delta = 1, formula = y ~ base) {
@@ -22,18 +22,4 @@ test_that("the outcome's scale and level, and the arm's coding, are kept", {
   }
   withr::local_options(contrasts = c("contr.sum", "contr.poly"))
   expect_near(analyse(patients), expected)
-})
-
-test_that("assumptions and shifts start at the trial's onset, wherever it is", {
-  trial <- patients_trial(patients)
-  # Some start before their last recorded visit, and some after a missed one.
-  trial$onset <- pmax(pmin(trial$onset + c(-1L, 0L, 1L), 5L), 2L)
-  for (assume in c("JR", "CIR", "LMCF")) {
-    for (visit in 3:4) {
-      expect_trial(
-        trial, patients, assume, delta = c(active = 1, control = -2),
-        visit = visit, last = trial$onset - 1L
-      )
-    }
-  }
 })

@@ -55,7 +55,7 @@ test_that("a delta with names is not given to everyone in silence", {
   patients$why <- rep_len(c("relapse", "moved"), 45)
   by_reason <- patients_trial(patients, reason = why)
   expect_marscore_error(
-    mar_sensitivity(by_reason, c(relapse = 3)), "argument", "by reason"
+    mar_sensitivity(by_reason, c(relapse = 3)), "argument", "as `by`"
   )
   expect_marscore_warning(mar_sensitivity(trial, c(died = 3)), "names", "died")
   expect_silent(mar_sensitivity(trial, quantile(1:9, c(0.1, 0.9))))
@@ -75,7 +75,8 @@ test_that("the result has its columns, and is plain data", {
   result <- mar_sensitivity(depression, 0:1, c("JR", "MAR", "JR"))
   expect_named(tidy(result), c(
     "delta_placebo", "delta_drug", "term", "estimate", "std.error", "conf.low",
-    "conf.high", "p.value", "caution", "assume", "mean_placebo", "mean_drug"
+    "conf.high", "p.value", "caution", "assume", "mean_placebo", "mean_drug",
+    "se_placebo", "se_drug"
   ))
   expect_identical(result$assume, rep(c("JR", "MAR"), each = 4))
   expect_identical(unserialize(serialize(result, NULL)), result)
@@ -87,7 +88,7 @@ test_that("a visit is named by its label, and never by its position", {
   expect_identical(at("week 4"), at(4))
   expect_identical(at(6), at(NULL))
   expect_marscore_error(at(3), "argument", "no visit \"3\"")
-  expect_marscore_error(at(c(4, 6)), "argument")
+  expect_marscore_error(at(c(4, 5)), "argument", "no visit \"5\"")
   expect_marscore_error(at(1), "none_missing", "another `visit`")
 })
 

@@ -81,7 +81,7 @@ class Imputation : public TrialAnalysis {
     add(dropped, -1, totals);
     const MatrixXd coefficients =
         analyse(totals, filled, unit_shifts(model), dropped);
-    return regression_.effects.contrasts(left_out).lazyProduct(coefficients);
+    return regression_.effects.contrasts(dropped).lazyProduct(coefficients);
   }
 
   // The effects in the means that the model itself gives the analysed visit.

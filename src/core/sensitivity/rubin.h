@@ -8,41 +8,57 @@
 //
 //   W = sum c^2 (RSS + sum (1 - h) v) / (n - p).
 //
-// That between them is sum c^2 v from drawing the values, plus the variance
-// from drawing the model. The latter is estimated by a jackknife that leaves
-// each patient out of the fit alone.
+// An effect that is averaged over patients, among whom it varies, adds the
+// variance of that average. The variance between imputations is sum c^2 v from
+// drawing the values, plus the variance from drawing the model. The latter is
+// estimated by a jackknife that leaves each patient out of the fit alone.
 #ifndef MARSCORE_CORE_SENSITIVITY_RUBIN_H_
 #define MARSCORE_CORE_SENSITIVITY_RUBIN_H_
+
+#include <vector>
 
 #include "imputation.h"
 
 namespace marscore {
 
 struct RubinSums {
-  VectorXd squares;  // sum c^2, for each effect
-  MatrixXd drawn;    // sum c^2 v, for each effect and scenario
-  VectorXd noise;    // sum (1 - h) v, for each scenario
-  // The sums of products of the residuals of the completed() columns. The RSS
-  // at any shifts is a quadratic form in these.
-  MatrixXd residual_products;
+  // For each effect, W is a quadratic form in these, given one scenario and the
+  // shifts. They have the columns of completed().
+  std::vector<MatrixXd> within;
+  MatrixXd drawn;  // sum c^2 v, for each effect and scenario
 };
 
 // The patients have equal weights, so the target is sqrt(n) times orthonormal.
 inline RubinSums rubin_sums(const Imputation& imputation) {
   const MatrixXd& target = imputation.regression().target;
-  const auto n = static_cast<double>(target.rows());
+  const Effects& effects = imputation.regression().effects;
   const MatrixXd& variances = imputation.laws().variances;
-  const MatrixXd contrasts = imputation.regression().effects.contrasts() / n;
-  const MatrixXd squares =
-      contrasts.lazyProduct(target.transpose()).array().square();
-  const VectorXd rest = 1 - target.rowwise().squaredNorm().array() / n;
+  const auto n = static_cast<double>(target.rows());
   MatrixXd residuals = imputation.completed();
+  std::vector<MatrixXd> parts;
   for (Index j = 0; j < residuals.cols(); ++j) {
-    residuals.col(j) -= target * (target.transpose() * residuals.col(j) / n);
+    const VectorXd coefficients = target.transpose() * residuals.col(j) / n;
+    residuals.col(j) -= target * coefficients;
+    parts.push_back(effects.of_patients(coefficients));
   }
-  return {squares.rowwise().sum(), squares.lazyProduct(variances),
-          variances.transpose() * rest,
-          residuals.transpose().lazyProduct(residuals)};
+  MatrixXd squares = residuals.transpose().lazyProduct(residuals);
+  const VectorXd rest = 1 - target.rowwise().squaredNorm().array() / n;
+  squares.diagonal().head(variances.cols()) += variances.transpose() * rest;
+  squares /= n - static_cast<double>(target.cols());
+
+  const MatrixXd c = effects.contrasts().lazyProduct(target.transpose()) / n;
+  RubinSums found{{}, MatrixXd(c.array().square()).lazyProduct(variances)};
+  for (Index k = 0; k < c.rows(); ++k) {
+    MatrixXd& within =
+        found.within.emplace_back(c.row(k).squaredNorm() * squares);
+    if (k >= parts[0].rows()) continue;
+    MatrixXd own(target.rows(), squares.cols());
+    for (Index j = 0; j < own.cols(); ++j) {
+      own.col(j) = parts[j].row(k).array() - parts[j].row(k).mean();
+    }
+    within += own.transpose().lazyProduct(own) / (n * (n - 1));
+  }
+  return found;
 }
 
 }  // namespace marscore
