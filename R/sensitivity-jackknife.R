@@ -40,7 +40,10 @@ unless_imputation_failed <- function(found, problem) {
     return(found)
   }
   # The causes are in the values that the fit saw.
-  problem$trial$outcome[is.na(problem$core$fitted)] <- NA
+  unfitted <- setdiff(
+    which(is.na(problem$core$fitted)), which(is.na(problem$trial$outcome))
+  )
+  problem$trial$outcome[unfitted] <- NA
   trial <- problem$trial
   outcome <- enumerate(trial$name)
   visit <- if (found$column > 0L) visit_words(trial, found$column)
@@ -82,6 +85,9 @@ unless_imputation_failed <- function(found, problem) {
       if (is_sparse(found, problem, kept)) "sparse", kind
     ),
     failure_opening(trial, kept), paste(cause, collapse = ""),
+    if (length(unfitted) > 0L) {
+      " Values after an event do not count under this assumption."
+    },
     if (max(problem$core$stratum) > 1L && kind != "not_estimable") {
       " An arm may be too small for `covariance = \"by arm\"`."
     }
