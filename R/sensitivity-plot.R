@@ -11,7 +11,8 @@
 #'   moves them. A tipping point is a dashed line. After a test of one outcome,
 #'   without `by`, the values of \eqn{\gamma}{gamma} that it does not reject are
 #'   shaded.
-#' * **An interval for each row**, as for several assumptions at `delta = 0`.
+#' * **An interval for each row**, as for several assumptions or visits at
+#'   `delta = 0`.
 #'
 #' A dot marks the estimate with no shift, and a cross a row with a `caution`
 #' of its own. Shifts that are not [attainable][mar_sensitivity] are hatched.

@@ -48,7 +48,8 @@ diamond is the joint tipping point. A coarse grid makes the lines rough.
 moves them. A tipping point is a dashed line. After a test of one outcome,
 without \code{by}, the values of \eqn{\gamma}{gamma} that it does not reject are
 shaded.
-\item \strong{An interval for each row}, as for several assumptions at \code{delta = 0}.
+\item \strong{An interval for each row}, as for several assumptions or visits at
+\code{delta = 0}.
 }
 }
 \details{
