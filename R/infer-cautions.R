@@ -84,7 +84,8 @@
 #'     the log odds scale.}
 #'   \item{More rows were left out than were varied}{Rows that lack a covariate
 #'     are dropped, and no shift reaches them. Here they outnumber the missing
-#'     outcomes, so the analysis addresses the smaller part of what was lost.}
+#'     outcomes, so the analysis addresses the smaller part of what was lost.
+#'     [Impute them][mar_sensitivity.mids] instead.}
 #'   \item{A level with no recorded outcome}{Your fit has no coefficient for
 #'     it. Its rows are predicted as the average of the other levels, each
 #'     counted by the weight of its recorded rows. A site within a country takes
@@ -92,6 +93,9 @@
 #'   \item{Auxiliary values were filled in}{They got an indicator, and their
 #'     linear prediction from the terms of your model. The standard errors take
 #'     those predictions as known, so they are too small if many are filled.}
+#'   \item{A passively imputed variable}{mice computed it from the variable that
+#'     is shifted, and it stays as it was. Compute it inside `analysis`, or
+#'     ignore this if your model lacks it.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
 #'     not have a coefficient of its own. In a dropout test, if nobody in it
 #'     stays at a visit and its factor is in `propensity`, its patients add
@@ -283,6 +287,10 @@ caution_table <- rbind(
       "missing auxiliary values were filled in, with an indicator for each,",
       "which can make the intervals too short"
     )
+  ),
+  passive = new_caution(
+    "a passively imputed variable does not follow the shift",
+    "a variable that was computed from the shifted one was left unshifted"
   ),
   # Of the shifts that the data support.
   wide_range = new_caution(

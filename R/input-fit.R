@@ -9,6 +9,11 @@ repeated_measures_fits <- c(
   "MixMod", "mmrm", "aovlist", "geeglm", "gee", "geem", "glmgee"
 )
 
+any_model_remedy <- paste(
+  "Any model can have a tipping point after multiple imputation: see",
+  "?mar_sensitivity.mids."
+)
+
 #' Whether an object is a fit that `check_fit()` accepts, or can advise on
 #' @noRd
 is_fitted_model <- function(object) {
@@ -22,7 +27,7 @@ check_fit <- function(fit) {
       "unsupported", "A mixed model or GEE (class ", enumerate(class[[1L]]),
       ") is not supported. For repeated visits, give the data to ",
       "`mar_trial()`. For one outcome in clusters, fit `lm()` or `glm()`, and ",
-      "give `cluster`."
+      "give `cluster`. ", any_model_remedy
     )
   }
   # A class that extends these, such as gam or rlm, is another estimator.
@@ -30,7 +35,7 @@ check_fit <- function(fit) {
     abort(
       "unsupported", "A fit of class ", enumerate(class[[1L]]), " is not ",
       "supported. Fit one outcome with `lm()`, `glm()`, `MASS::glm.nb()` or ",
-      "`survey::svyglm()`."
+      "`survey::svyglm()`. ", any_model_remedy
     )
   }
   if (is.null(fit$qr) && fit$rank > 0L) {

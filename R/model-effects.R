@@ -19,6 +19,7 @@ measure_table <- utils::read.table(header = TRUE, row.names = 1L, text = "
   mean_ratio           'ratio of means'              exp      TRUE
   risk_ratio           'risk ratio'                  exp      TRUE
   rate_ratio           'rate ratio'                  exp      TRUE
+  hazard_ratio         'hazard ratio'                exp      TRUE
   ratio                ratio                         exp      TRUE
   coefficient          coefficient                   none     TRUE
   contrast             'contrast of coefficients'    none     TRUE

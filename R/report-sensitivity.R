@@ -7,6 +7,9 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
   parts <- lapply(visit_parts(x), analysis_findings, reported_terms(x))
   found <- parts[[length(parts)]]
   earlier <- parts[-length(parts)]
+  if (!is.null(found$shift$variable)) {
+    found$shift$variable <- label(found$shift$variable)
+  }
   study <- found$study
   by_term <- answers_by_term(found)
   is_own <- identical(study$statistic, test$statistic)
@@ -114,7 +117,12 @@ estimand_sentence <- function(effect, found, label) {
     } else {
       paste("we regressed", outcome, "on", words(model$terms[is_main]))
     },
-    if (model$link == "logit") {
+    if (!is.null(model$name)) {
+      paste0(
+        " in a ", model$name,
+        if (model$link != "identity") paste0(" (", model$link, " link)")
+      )
+    } else if (model$link == "logit") {
       " in a logistic model"
     } else if (model$link != "identity" || model$family != "gaussian") {
       sprintf(
@@ -194,7 +202,8 @@ missing_sentences <- function(found, label, test, has_other_visits) {
   }
   c(
     sentence(
-      if (!is.null(test)) "in the sensitivity analysis, ", "the outcome",
+      if (!is.null(test)) "in the sensitivity analysis, ",
+      c(sprintf("the value of %s", found$shift$variable), "the outcome")[[1L]],
       if ((has_other_visits || !is.null(test)) && !is.null(study$visit)) {
         paste(" at", label(study$visit))
       },

@@ -21,7 +21,7 @@ condition_words <- function(shift, is_first, found, style) {
   values <- if (is_first) paste("the", shifted_words(found)) else pronoun
   multiplies <- found$shift$multiplies
   paste0(values, place, if (is.infinite(delta)) {
-    paste(" were", limit_words(delta))
+    paste(" were", limit_words(delta, found$shift))
   } else if (!is.null(multiplies)) {
     ratio <- reported_ratios(exp(delta))
     paste(" had", ratio, "times the predicted", multiplies)
@@ -63,8 +63,9 @@ joint_words <- function(joint, found, style) {
   )
 }
 
-limit_words <- function(delta) {
-  ifelse(delta < 0, "all non-events", "all events")
+limit_words <- function(delta, shift) {
+  limits <- c(sprintf("\"%s\"", shift$limits), "non-events", "events")
+  paste("all", limits[1L + (delta > 0)], recycle0 = TRUE)
 }
 
 #' A range of shifts, as in "up to 70 (10 SD) lower or higher than predicted"
@@ -99,7 +100,7 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
     is_least <- is_finite[[1L]] == counts_upward
     return(paste(if (is_least) "at least" else "at most", words[is_finite]))
   }
-  words[!is_finite] <- limit_words(ends[!is_finite])
+  words[!is_finite] <- limit_words(ends[!is_finite], found$shift)
   paste("from", words[[1L]], "to", words[[2L]])
 }
 

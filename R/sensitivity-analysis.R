@@ -7,6 +7,8 @@
 #'   missing values are shifted by `delta`.
 #' * [A trial][mar_sensitivity.mar_trial] with repeated visits, by `delta` and
 #'   by reference-based imputation.
+#' * [Multiple imputations][mar_sensitivity.mids] by mice, for any model, and for
+#'   a missing covariate.
 #' * [A test][mar_sensitivity.mar_score_test] of one outcome or
 #'   [of dropout][mar_sensitivity.mar_dropout_test], by `gamma`, the log odds
 #'   ratio of being recorded.
@@ -56,7 +58,7 @@
 #' * **What the data support:** with an exclusion restriction, the shifts that
 #'   the test does not reject. See `exclusion` for [a fit][mar_sensitivity.lm].
 #'
-#' @param object A fit, a [mar_trial()] or a test.
+#' @param object A fit, a [mar_trial()], the result of `mice()`, or a test.
 #' @param ... The arguments of its method.
 #' @return A data frame of class `mar_sensitivity`, with a row for each
 #'   combination of values and each `term`. Beside those it has the columns
@@ -102,6 +104,7 @@ mar_sensitivity.default <- function(object, ...) {
   }
   abort(
     "argument", "`object` must be a fit of `lm()`, `glm()` or `svyglm()`, a ",
-    "`mar_trial()`, or a result of `mar_score_test()` or `mar_dropout_test()`."
+    "`mar_trial()`, or a result of `mar_score_test()` or ",
+    "`mar_dropout_test()`. ", any_model_remedy
   )
 }

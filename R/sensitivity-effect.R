@@ -72,7 +72,7 @@ abort_unknown_coefficient <- function(name, coefficients, analysis) {
     "argument", "`effect` names ", enumerate(name), ", ",
     if (name %in% analysis$dropped) {
       "which the fit dropped as collinear. "
-    } else if (name %in% coefficients$variable) {
+    } else if (name %in% coefficients$variable && !is.null(analysis$fit)) {
       paste0("which is a term. Its average effect is `effect = ~", name, "`. ")
     } else {
       "which the fit does not have. "

@@ -110,6 +110,8 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
 #' What is shifted, and on which scale
 #' @param values A row of `shifted_values`, and `count` how many of them each
 #'   group has among its `n_missing`.
+#' @param variable `NULL` if they are the outcome's, or else its name, with
+#'   the `limits` that an infinite delta gives them if it is binary.
 #' @param scale The link on which delta is added, and `multiplies` what its
 #'   exponential multiplies, if anything.
 #' @param parameter What is varied: "delta", or "gamma" with its `unit`.
@@ -119,7 +121,8 @@ new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
 #' @noRd
 new_shift <- function(values, scale, n_missing, count = n_missing,
                       multiplies = NULL, parameter = "delta", unit = NULL,
-                      sd = NULL, bounds = NULL) {
+                      sd = NULL, bounds = NULL, variable = NULL,
+                      limits = NULL) {
   stopifnot(
     is_one_of(values, rownames(shifted_values)), is.character(scale),
     length(count) == length(n_missing), count <= n_missing,
@@ -155,13 +158,14 @@ new_search <- function(step, reach, grid_end = 1.6 * step, grid_steps = 10L,
 #' The model whose effects are estimated
 #' @param terms,offsets As in `describe_terms()`.
 #' @param dropped The names of the columns that were constant or collinear.
+#' @param name `NULL`, or what a paper calls a model that is no GLM.
 #' @param own_estimates `NULL`, or the effects in the mixed model that imputed
 #'   the values, if those are other numbers.
 #' @noRd
 new_model <- function(terms = list(), offsets = character(),
                       family = "gaussian", link = "identity",
                       is_weighted = FALSE, dropped = character(),
-                      own_estimates = NULL) {
+                      own_estimates = NULL, name = NULL) {
   stopifnot(
     is.list(terms), length(names(terms)) == length(terms),
     is.character(offsets), is.character(family), is.character(link),

@@ -82,7 +82,7 @@ complete_rows <- function(covariates, rows) {
     "incomplete", "Left out ", count_of(sum(incomplete), "row"), " of ",
     with_commas(length(rows)), ", as the fit did, for missing values in ",
     enumerate(names(holes)), ". The analysis concerns only the rows that ",
-    "remain."
+    "remain. To vary a missing covariate, see ?mar_sensitivity.mids."
   )
   rows[!incomplete]
 }

@@ -70,14 +70,6 @@ normal_estimator <- function(problem) {
   )
 }
 
-#' Barnard and Rubin's degrees of freedom, with infinitely many imputations
-#' @param share That of the variance which is within imputations.
-#' @param df Those of complete data.
-#' @noRd
-rubin_df <- function(share, df) {
-  (df + 1) / (df + 3) * df * share
-}
-
 #' What the core gives for a problem `with_scenarios()`, and its `changes`
 #' @param stage `core_imputation()` or `core_missing_scores()`.
 #' @noRd

@@ -4,7 +4,8 @@
 # is still fitted whenever its interpolation cannot be shown to be accurate.
 
 #' A function that gives what `fit_at` gives, but calls it less often
-#' @param fit_at A `mean_score_fitter()`.
+#' @param fit_at A `mean_score_fitter()`, or another function of one point that
+#'   gives a matrix of estimates and their variances.
 #' @param tolerance The error to allow, as a share of a standard error.
 #' @noRd
 interpolating <- function(fit_at, tolerance) {
@@ -21,7 +22,7 @@ interpolating <- function(fit_at, tolerance) {
     }
     values
   }
-  function(point) {
+  function(point, must_fit = FALSE) {
     best <- list(error = Inf)
     for (j in rev(which(is.finite(point) & !is.null(known$points)))) {
       # An interpolated point serves only later groups, so errors cannot pile
@@ -32,7 +33,7 @@ interpolating <- function(fit_at, tolerance) {
       found <- newton_series(
         known$points[j, on_line] - point[[j]], known$values[on_line]
       )
-      if (found$is_between && found$error <= tolerance) {
+      if (!must_fit && found$is_between && found$error <= tolerance) {
         return(remember(point, found$values, j))
       }
       if (found$error <= best$error) {
@@ -41,7 +42,7 @@ interpolating <- function(fit_at, tolerance) {
     }
     # An interpolation that is too rough to keep is still a good start.
     start <- attr(best$values, "start")
-    values <- if (is.null(start)) fit_at(point) else fit_at(point, start)
+    values <- if (length(start) == 0L) fit_at(point) else fit_at(point, start)
     remember(point, values, 0L)
   }
 }

@@ -174,7 +174,8 @@ missing_count_sentence <- function(found) {
   }
   study <- found$study
   places <- in_group_words(study$groups, study)
-  sentence("missing: ", missing_words(missing, places, study))
+  variable <- sprintf(" %s", found$shift$variable)
+  sentence("missing", variable, ": ", missing_words(missing, places, study))
 }
 
 assumption_key_sentence <- function(found) {

@@ -82,6 +82,15 @@ confidence_limits <- function(estimate, error, level, effects) {
   )
 }
 
+#' Barnard and Rubin's degrees of freedom
+#' @param share That of the variance which is within imputations.
+#' @param df Those of complete data.
+#' @noRd
+rubin_df <- function(share, df, imputations = Inf) {
+  observed <- (1 - 2 / (df + 3)) * df * share
+  1 / (1 / observed + (1 - share)^2 / (imputations - 1))
+}
+
 #' Values of some `effects`, on the scale of their standard errors
 #' @noRd
 logged <- function(values, effects, fun = log) {

@@ -116,7 +116,10 @@ mean_words <- function(tip) {
 #' "missing values" or "values after dropout", with their number if it is given
 #' @noRd
 shifted_words <- function(found, count = NA) {
-  words <- shifted_values[found$shift$values, "words"]
+  words <- paste(
+    c(shifted_values[found$shift$values, "words"], found$shift$variable),
+    collapse = " of "
+  )
   if (isTRUE(count > 1L)) paste(with_commas(count), words) else words
 }
 

@@ -94,7 +94,8 @@ which needs more events. The fit of \code{y ~ 1} without \code{effect} gives one
 the log odds scale.}
 \item{More rows were left out than were varied}{Rows that lack a covariate
 are dropped, and no shift reaches them. Here they outnumber the missing
-outcomes, so the analysis addresses the smaller part of what was lost.}
+outcomes, so the analysis addresses the smaller part of what was lost.
+\link[=mar_sensitivity.mids]{Impute them} instead.}
 \item{A level with no recorded outcome}{Your fit has no coefficient for
 it. Its rows are predicted as the average of the other levels, each
 counted by the weight of its recorded rows. A site within a country takes
@@ -102,6 +103,9 @@ the average of that country's sites.}
 \item{Auxiliary values were filled in}{They got an indicator, and their
 linear prediction from the terms of your model. The standard errors take
 those predictions as known, so they are too small if many are filled.}
+\item{A passively imputed variable}{mice computed it from the variable that
+is shifted, and it stays as it was. Compute it inside \code{analysis}, or
+ignore this if your model lacks it.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have a coefficient of its own. In a dropout test, if nobody in it
 stays at a visit and its factor is in \code{propensity}, its patients add
