@@ -104,8 +104,8 @@
 #'     not be fitted. The caution names the one that was used.}
 #'   \item{The arms' covariances differ}{With a covariance for each arm, an
 #'     estimate moves by over 0.3 standard errors, and by more than chance
-#'     explains (p < 0.02). Use `covariance = "by arm"`. An arm that is too small
-#'     for its own covariance is not checked.}
+#'     explains (p < 0.02). Use `covariance = "by arm"`. An arm that is too
+#'     small for its own covariance is not checked.}
 #'   \item{Fewer than 10 retrieved dropouts}{Under RD, all of an arm's missing
 #'     values after an event follow those few patients, and the interval covers
 #'     too seldom. Plans usually name washout or JR for this case.}
@@ -319,7 +319,7 @@ caution_table <- rbind(
     "an unstructured covariance could not be fitted, so a simpler one was used"
   ),
   shared_covariance = new_caution(
-    "the arms' covariances differ enough to matter (use covariance = \"by arm\")",
+    "the arms' covariances differ (use covariance = \"by arm\")",
     paste(
       "the visits were related differently in the arms, and a model that",
       "allowed for that gave a different estimate"
@@ -328,8 +328,8 @@ caution_table <- rbind(
   few_retrieved = new_caution(
     "an arm has fewer than 10 retrieved dropouts",
     paste(
-      "with fewer than 10 retrieved dropouts in an arm, the interval that rests",
-      "on them is only rough"
+      "with fewer than 10 retrieved dropouts in an arm, the interval that",
+      "rests on them is only rough"
     )
   ),
   filled = new_caution(

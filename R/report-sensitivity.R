@@ -54,7 +54,8 @@ earlier_visit_sentences <- function(found, last, label) {
   clauses <- vapply(answers_by_term(found), function(answers) {
     effect <- answers[[1L]]$effect
     estimates <- lapply(answers, `[[`, "estimate")
-    style <- list(effect = effect, decimals = effect_decimals(estimates, effect))
+    style <-
+      list(effect = effect, decimals = effect_decimals(estimates, effect))
     each <- vapply(answers, function(answer) {
       paste(row_words(answer$estimate, style), assumption_words(answer$assume))
     }, "")

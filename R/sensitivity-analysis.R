@@ -7,8 +7,8 @@
 #'   missing values are shifted by `delta`.
 #' * [A trial][mar_sensitivity.mar_trial] with repeated visits, by `delta` and
 #'   by reference-based imputation.
-#' * [Multiple imputations][mar_sensitivity.mids] by mice, for any model, and for
-#'   a missing covariate.
+#' * [Multiple imputations][mar_sensitivity.mids] by mice, for any model, and
+#'   for a missing covariate.
 #' * [A test][mar_sensitivity.mar_score_test] of one outcome or
 #'   [of dropout][mar_sensitivity.mar_dropout_test], by `gamma`, the log odds
 #'   ratio of being recorded.

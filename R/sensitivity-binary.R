@@ -57,7 +57,8 @@ binary_chances <- function(problem) {
 #' @export
 method_sentences.sequential <- function(method, study, label) {
   predictors <- c(term_words(method$covariates, label), paste0(
-    "any earlier visits", if (isTRUE(method$by_arm)) " (with slopes for each arm)"
+    "any earlier visits",
+    if (isTRUE(method$by_arm)) " (with slopes for each arm)"
   ))
   c(
     sentence(

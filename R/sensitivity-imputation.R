@@ -45,7 +45,8 @@ normal_estimator <- function(problem) {
       found$df <- df[seq_len(nrow(found$estimate)), ]
     }
     if (core$shift == "gamma") {
-      found$delta <- t(t(values / about$search$step) * line$unit_shifts) * problem$scale
+      shifts <- t(mix[, -1L, drop = FALSE]) * line$unit_shifts
+      found$delta <- t(shifts) * problem$scale
     }
     found
   }

@@ -142,7 +142,8 @@ read_imputed <- function(object, shift) {
   counts <- colSums(is_imputed & !is.na(sets[[1L]]))
   if (!isTRUE(counts[name] > 0)) {
     abort(
-      "none_missing", "`shift` must name one variable that has imputed values: ",
+      "none_missing", "`shift` must name one variable that has imputed ",
+      "values: ",
       if (any(counts > 0)) enumerate(names(which(counts > 0))) else "none has",
       ". ", enumerate(name),
       if (name %in% names(counts)) " has none." else " is no variable."
@@ -167,9 +168,9 @@ read_imputed <- function(object, shift) {
   distinct <- sort(unique(do.call(c, columns)))
   if (length(distinct) != 2L && !is.numeric(distinct)) {
     abort(
-      "unsupported", "Only a continuous or binary variable can be shifted, and ",
-      enumerate(name), " has ", length(distinct), " categories. Merge them ",
-      "into two before imputing."
+      "unsupported", "Only a continuous or binary variable can be shifted, ",
+      "and ", enumerate(name), " has ", length(distinct), " categories. Merge ",
+      "them into two before imputing."
     )
   }
   levels <- if (length(distinct) == 2L) distinct
@@ -253,17 +254,6 @@ turning_points <- function(imputed, predictors) {
   ))
 }
 
-#' The imputed `values` of a `read_imputed()` at a `delta` for each group
-#' @noRd
-shifted_imputations <- function(imputed, delta) {
-  delta <- delta[imputed$group[imputed$rows]]
-  if (is.null(imputed$levels)) {
-    imputed$values + delta
-  } else {
-    (delta > imputed$turning) + 0
-  }
-}
-
 #' The arguments of `new_shift()`
 #' @noRd
 imputed_shift <- function(imputed) {
@@ -319,8 +309,8 @@ passive_dependents <- function(object, name) {
   if (length(found) > 0L) {
     warn(
       "passive", enumerate(found), " was imputed passively from ",
-      enumerate(name), ", and does not follow its shift. If your model has it, ",
-      "compute it again inside `analysis`."
+      enumerate(name), ", and does not follow its shift. If your model has ",
+      "it, compute it again inside `analysis`."
     )
   }
   found

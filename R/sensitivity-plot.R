@@ -90,8 +90,8 @@ plot.mar_sensitivity <- function(x, terms = NULL, ...) {
 }
 
 #' The maps or curves that one of the answers allows
-#' @param answer It has all that was `found` of its visit, and the words for that
-#'   `visit` if there are several.
+#' @param answer It has all that was `found` of its visit, and the words for
+#'   that `visit` if there are several.
 #' @return A list of that answer for each panel, with only the `rows` that it
 #'   shows, the positions of the one or two groups that are `moving`, and the
 #'   `held_groups()`.

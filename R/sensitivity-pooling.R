@@ -144,12 +144,26 @@ unpooled_cause <- function(fit, first, omitted) {
 check_pooled_fit <- function(fit, first, i, delta, omitted = Inf) {
   cause <- unpooled_cause(fit, first, omitted)
   if (!is.null(cause)) {
-    abort("analysis", "`analysis` failed ", fit_place(i, delta), ": ", cause, ".")
+    abort("analysis", fit_message("failed", i, delta), cause, ".")
   }
 }
 
-fit_place <- function(i, delta) {
-  paste0("on imputation ", i, " at delta = ", toString(rounded(delta)))
+fit_message <- function(verb, i, delta) {
+  paste0(
+    "`analysis` ", verb, " on imputation ", i, " at delta = ",
+    toString(rounded(delta)), ": "
+  )
+}
+
+#' The imputed `values` of a `read_imputed()` at a `delta` for each group
+#' @noRd
+shifted_imputations <- function(imputed, delta) {
+  delta <- delta[imputed$group[imputed$rows]]
+  if (is.null(imputed$levels)) {
+    imputed$values + delta
+  } else {
+    (delta > imputed$turning) + 0
+  }
 }
 
 #' A function of one delta for each group that gives its `pooled_moments()`
@@ -182,8 +196,9 @@ pooled_fitter <- function(pooling) {
     })
     if (length(new) > 0L) {
       chunks <- unname(split(tasks, new %% min(future::nbrOfWorkers(), 1e3)))
-      found <-
-        progressr::without_progress(map_chunks(chunks, fit_each, pooling$analysis))
+      found <- progressr::without_progress(
+        map_chunks(chunks, fit_each, pooling$analysis)
+      )
       done <- vapply(unlist(chunks, FALSE), `[[`, 0L, "i")
       list2env(stats::setNames(unlist(found, FALSE), keys[done]), known)
     }
@@ -195,7 +210,7 @@ pooled_fitter <- function(pooling) {
       check_pooled_fit(fits[[i]], pooling$first, i, delta, known$omitted[[i]])
       for (message in setdiff(fits[[i]]$warnings, known$warned)) {
         known$warned <- c(known$warned, message)
-        warn("analysis", "`analysis` warned ", fit_place(i, delta), ": ", message)
+        warn("analysis", fit_message("warned", i, delta), message)
       }
     }
     pooled_moments(fits, pooling)
@@ -227,14 +242,14 @@ pooled_moments <- function(fits, pooling) {
 pooled_estimates <- function(pooling, given) {
   imputed <- pooling$imputed
   count <- max(imputed$group, na.rm = TRUE)
-  effects <- seq_len(nrow(pooling$effect$contrasts))
+  effects <- nrow(pooling$effect$contrasts)
   fit_at <- pooled_fitter(pooling)
   is_among <- function(delta, grid) any(colSums(t(grid) != delta) == 0L)
   wanted <- rbind(numeric(count), given)
   try_at <- function(delta) {
     tryCatch(fit_at(delta), marscore_error_analysis = function(error) {
       if (is_among(delta, wanted)) stop(error)
-      matrix(NA_real_, 2L * length(effects), 2L)
+      matrix(NA_real_, 2L * effects, 2L)
     })
   }
   smooth_at <- interpolating(try_at, 1e-4)
@@ -249,8 +264,8 @@ pooled_estimates <- function(pooling, given) {
         try_at(delta)
       }
     })
-    found <- array(unlist(found[order(order)]), c(length(effects), 4L, nrow(grid)))
-    part <- function(j) matrix(found[, j, ], length(effects))
+    found <- array(unlist(found[order(order)]), c(effects, 4L, nrow(grid)))
+    part <- function(j) matrix(found[, j, ], effects)
     list(
       estimate = part(1L), std.error = sqrt(part(3L)), df = rubin_df(
         pmin(part(4L) / part(3L), 1), pooling$first$df, length(imputed$sets)
@@ -261,7 +276,7 @@ pooled_estimates <- function(pooling, given) {
 
 # What the class of a fit tells of its model and its coefficients. The first row
 # that it inherits from counts. With no `measure`, its family tells that.
-fit_classes <- utils::read.table(header = TRUE, row.names = 1L, text = "
+model_classes <- utils::read.table(header = TRUE, row.names = 1L, text = "
   class    name                              measure       scale
   clogit   'conditional logistic model'      odds_ratio    logit
   coxph    'Cox model'                       hazard_ratio  'log hazard'
@@ -281,9 +296,9 @@ fit_classes <- utils::read.table(header = TRUE, row.names = 1L, text = "
 #' @noRd
 describe_fit <- function(fit, moments, task) {
   terms <- names(moments$estimate)
-  is_known <- vapply(rownames(fit_classes), inherits, NA, x = fit)
+  is_known <- vapply(rownames(model_classes), inherits, NA, x = fit)
   is_known[["polr"]] <- is_known[["polr"]] && fit$method == "logistic"
-  kind <- fit_classes[which(is_known)[1L], ]
+  kind <- model_classes[which(is_known)[1L], ]
   family <- if (any(is_known)) or_null(stats::family(fit))
   link <- c(family$link, "identity")[[1L]]
   design <- or_null(fitted_design(fit, task$data, terms))
@@ -307,7 +322,8 @@ describe_fit <- function(fit, moments, task) {
   effects$scale <- if (is.na(kind$scale)) link else kind$scale
   if (!is.na(kind$measure) || !any(is_known)) {
     is_comparison <- !effects$measure %in% c("coefficient", "intercept")
-    effects$measure[is_comparison] <- c(kind$measure[any(is_known)], "coefficient")[[1L]]
+    effects$measure[is_comparison] <-
+      if (any(is_known)) kind$measure else "coefficient"
   }
   response <- or_null(stats::formula(fit)[-3L][[2L]])
   outcome <- if (is.null(response)) "the outcome" else variable_name(response)
@@ -333,14 +349,18 @@ fitted_design <- function(fit, data, terms) {
   if (!is.data.frame(frame)) {
     frame <- stats::model.frame(written, data)
   }
-  contrasts <-
-    if (isS4(fit)) attr(stats::model.matrix(fit), "contrasts") else fit$contrasts
+  contrasts <- if (isS4(fit)) {
+    attr(stats::model.matrix(fit), "contrasts")
+  } else {
+    fit$contrasts
+  }
   x <- stats::model.matrix(written, frame, contrasts)
   stopifnot(c("(Intercept)", terms) %in% colnames(x))
   variables <- as.list(attr(written, "variables"))[-1L]
   offsets <- lapply(variables[attr(written, "offset")], `[[`, 2L)
+  labels <- c("(Intercept)", attr(written, "term.labels"))
   list(
     x = x, columns = as.list(frame), model = describe_terms(written, offsets),
-    terms = c("(Intercept)", attr(written, "term.labels"))[attr(x, "assign") + 1L]
+    terms = labels[attr(x, "assign") + 1L]
   )
 }

@@ -34,10 +34,10 @@ read_responder <- function(responder, trial, visit) {
   )
   y <- trial$outcome[, visit]
   value_at <- function(outcome, operator) {
-    variables[[trial$name]] <- rep_len(outcome, length(y))
+    data <- replace(variables, trial$name, list(rep_len(outcome, length(y))))
     rule[[1L]] <- as.name(operator)
     value <-
-      suppressWarnings(evaluate_column(rule, variables, formula_env(responder)))
+      suppressWarnings(evaluate_column(rule, data, formula_env(responder)))
     check_column(value, "responder", length(y))
     as.double(value)
   }

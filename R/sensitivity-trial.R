@@ -53,11 +53,11 @@
 #'
 #' @section Which covariance:
 #' If the visits are related differently in the arms, one covariance biases the
-#' estimate, even under MAR. So the default is compared with `"by arm"`, and gets
-#' a [caution][mar_cautions] if that matters. By arm, JR and CIR take the
-#' reference arm's covariance for the later visits given the earlier ones, and CR
-#' takes it throughout. For a binary outcome, each arm gets its own slopes on the
-#' earlier visits.
+#' estimate, even under MAR. So the default is compared with `"by arm"`, and
+#' gets a [caution][mar_cautions] if that matters. By arm, JR and CIR take the
+#' reference arm's covariance for the later visits given the earlier ones, and
+#' CR takes it throughout. For a binary outcome, each arm gets its own slopes on
+#' the earlier visits.
 #'
 #' @section Which variance:
 #' The *frequentist* variance is that of the estimate in repeated trials. Under
@@ -137,19 +137,19 @@
 #'   `"odds ratio"`. A ratio's `std.error` is that of its logarithm.
 #' @param ... Must be empty.
 #' @return A data frame of class `mar_sensitivity`, as described in
-#'   [mar_sensitivity()], with the columns `assume`, `mean_<arm>` and `se_<arm>`.
-#'   An arm's adjusted mean is the average prediction had all patients been in
-#'   that arm, and each `estimate` compares two of them. Their standard errors
-#'   allow for the sampling of the patients over whom they are averaged. Under
-#'   `"rubin"`, those of the means do not, as after multiple imputation, and
-#'   there is a column `df`.
+#'   [mar_sensitivity()], with the columns `assume`, `mean_<arm>` and
+#'   `se_<arm>`. An arm's adjusted mean is the average prediction had all
+#'   patients been in that arm, and each `estimate` compares two of them. Their
+#'   standard errors allow for the sampling of the patients over whom they are
+#'   averaged. Under `"rubin"`, those of the means do not, as after multiple
+#'   imputation, and there is a column `df`.
 #'
 #'   Several visits add a column `visit`, to the attributes too. Take one
 #'   visit's rows to print, plot or report it alone.
 #'
-#'   With common terms or covariances by arm, the estimate is near the MMRM's own
-#'   but not equal to it. If `assume` has `"MAR"`, the attribute `mmrm` then has
-#'   the MMRM's `estimate` of each `term`, to check against a primary table.
+#'   With common terms or covariances by arm, the estimate is near the MMRM's
+#'   own but not equal to it. If `assume` has `"MAR"`, the attribute `mmrm` then
+#'   has the MMRM's `estimate` of each `term`, to check against a primary table.
 #' @references Wolbers et al. (2022), for conditional mean imputation with the
 #'   jackknife. \doi{10.1002/pst.2234}
 #' @examples

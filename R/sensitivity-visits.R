@@ -161,7 +161,8 @@ describe_plan <- function(plan) {
   is_referred_to <- any(plan$assumptions %in% assumptions_with("reference"))
   list(
     variance = variance, by_arm = max(plan$stratum) > 1L,
-    assumptions = unique(c(plan$assumptions)), by_reason = assumptions_by_reason(plan),
+    assumptions = unique(c(plan$assumptions)),
+    by_reason = assumptions_by_reason(plan),
     reference = if (is_referred_to) plan$reference
   )
 }
@@ -207,7 +208,8 @@ plan_sentences <- function(method, study, label) {
       )
     },
     vapply(defined, function(code) {
-      sentence(assumption_table[code, "words"], " ", assumption_meanings[[code]])
+      words <- assumption_table[code, "words"]
+      sentence(words, " ", assumption_meanings[[code]])
     }, "", USE.NAMES = FALSE),
     if (!is.null(method$reference)) {
       arm <- label(c(method$arm, study$by)[[1L]])

@@ -44,8 +44,8 @@ changes. Each kind of \code{object} has its own page:
 missing values are shifted by \code{delta}.
 \item \link[=mar_sensitivity.mar_trial]{A trial} with repeated visits, by \code{delta} and
 by reference-based imputation.
-\item \link[=mar_sensitivity.mids]{Multiple imputations} by mice, for any model, and for
-a missing covariate.
+\item \link[=mar_sensitivity.mids]{Multiple imputations} by mice, for any model, and
+for a missing covariate.
 \item \link[=mar_sensitivity.mar_score_test]{A test} of one outcome or
 \link[=mar_sensitivity.mar_dropout_test]{of dropout}, by \code{gamma}, the log odds
 ratio of being recorded.

@@ -66,19 +66,19 @@ compared: \code{"difference"}, which is the default for responders, \code{"ratio
 }
 \value{
 A data frame of class \code{mar_sensitivity}, as described in
-\code{\link[=mar_sensitivity]{mar_sensitivity()}}, with the columns \code{assume}, \verb{mean_<arm>} and \verb{se_<arm>}.
-An arm's adjusted mean is the average prediction had all patients been in
-that arm, and each \code{estimate} compares two of them. Their standard errors
-allow for the sampling of the patients over whom they are averaged. Under
-\code{"rubin"}, those of the means do not, as after multiple imputation, and
-there is a column \code{df}.
+\code{\link[=mar_sensitivity]{mar_sensitivity()}}, with the columns \code{assume}, \verb{mean_<arm>} and
+\verb{se_<arm>}. An arm's adjusted mean is the average prediction had all
+patients been in that arm, and each \code{estimate} compares two of them. Their
+standard errors allow for the sampling of the patients over whom they are
+averaged. Under \code{"rubin"}, those of the means do not, as after multiple
+imputation, and there is a column \code{df}.
 
 Several visits add a column \code{visit}, to the attributes too. Take one
 visit's rows to print, plot or report it alone.
 
-With common terms or covariances by arm, the estimate is near the MMRM's own
-but not equal to it. If \code{assume} has \code{"MAR"}, the attribute \code{mmrm} then has
-the MMRM's \code{estimate} of each \code{term}, to check against a primary table.
+With common terms or covariances by arm, the estimate is near the MMRM's
+own but not equal to it. If \code{assume} has \code{"MAR"}, the attribute \code{mmrm} then
+has the MMRM's \code{estimate} of each \code{term}, to check against a primary table.
 }
 \description{
 Estimates the adjusted difference between arms at a visit, if the patients
@@ -140,11 +140,11 @@ shift is 0.
 \section{Which covariance}{
 
 If the visits are related differently in the arms, one covariance biases the
-estimate, even under MAR. So the default is compared with \code{"by arm"}, and gets
-a \link[=mar_cautions]{caution} if that matters. By arm, JR and CIR take the
-reference arm's covariance for the later visits given the earlier ones, and CR
-takes it throughout. For a binary outcome, each arm gets its own slopes on the
-earlier visits.
+estimate, even under MAR. So the default is compared with \code{"by arm"}, and
+gets a \link[=mar_cautions]{caution} if that matters. By arm, JR and CIR take the
+reference arm's covariance for the later visits given the earlier ones, and
+CR takes it throughout. For a binary outcome, each arm gets its own slopes on
+the earlier visits.
 }
 
 \section{Which variance}{

@@ -89,9 +89,8 @@ coefficients.
 }
 
 \examples{
-# 20 imputations of survival::lung, made as in vignette("models")
-imputed <- readRDS(system.file("extdata", "lung.rds", package = "marscore"))
-mar_sensitivity(
-  imputed, function(data) lm(wt.loss ~ sex + age, data), shift = ~wt.loss
-)
+# 20 imputations of survival::pbc, made by mice::mice()
+imputed <- readRDS(system.file("extdata", "pbc.rds", package = "marscore"))
+albumin <- function(data) lm(albumin ~ log_copper + age, data)
+mar_sensitivity(imputed, albumin, ~log_copper, effect = "log_copper")
 }

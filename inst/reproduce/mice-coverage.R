@@ -11,7 +11,7 @@
 # A population is a real data set, repeated, in which `x` is deleted for about a
 # third, more often if `z` is high. A continuous `x` is then shifted where it is
 # missing. A binary one is instead deleted with odds that depend on it. Either
-# way the true delta is known. Each study draws 400 people, and imputes 10 times.
+# way the true delta is known. A study draws 400 people, and imputes 10 times.
 
 library(marscore)
 library(survival)

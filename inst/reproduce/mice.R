@@ -56,7 +56,8 @@ compare_binary <- function(role, analysis, term) {
       1 + row, "mnar.logreg",
       blots = list(hepatomegaly = list(ums = format(delta)))
     )
-    pooled <- mice::pool(lapply(mice::complete(shifted, "all"), analysis))$pooled
+    fits <- lapply(mice::complete(shifted, "all"), analysis)
+    pooled <- mice::pool(fits)$pooled
     pooled <- pooled[pooled$term == term, ]
     data.frame(role, delta, lapply(list(
       estimate = ours$estimate[[row]], estimate_mice = pooled$estimate,

@@ -77,7 +77,7 @@ test_that("a common term adds nothing to a term that has every visit", {
   )
 })
 
-test_that("a level with no outcome at a visit is filled in alike by both fits", {
+test_that("both fits fill in alike a level with no outcome at a visit", {
   patients <- transform(simulate_patients(90, 3), site = gl(5, 1, 90))
   patients$y[patients$site == 2, 2:3] <- NA
   # One patient of next to no weight has this term.
@@ -86,7 +86,8 @@ test_that("a level with no outcome at a visit is filled in alike by both fits", 
   each <- lapply(list(~lone, NULL), function(common) {
     trial <-
       patients_trial(patients, y ~ base + site, common = common, weights = k)
-    unlist(mar_sensitivity(trial, 0, "JR", "control")[c("estimate", "std.error")])
+    result <- mar_sensitivity(trial, 0, "JR", "control")
+    c(result$estimate, result$std.error)
   })
   expect_near(each[[1]], each[[2]], 1e-6)
 })

@@ -21,7 +21,7 @@ is_cautioned <- function(trial, ...) {
 
 test_that("the caution is usual if the covariances differ, and rare if not", {
   rate <- function(r) {
-    mean(vapply(1:60, function(i) is_cautioned(correlated_trial(r, 600, i)), NA))
+    mean(sapply(1:60, function(i) is_cautioned(correlated_trial(r, 600, i))))
   }
   expect_gt(rate(c(0.3, 0.85)), 0.8)
   expect_lt(rate(c(0.6, 0.6)), 0.06)

@@ -21,7 +21,7 @@ test_that("a binary shift multiplies the odds of the imputation's model", {
   recorded <- sum(imputed$data$hepatomegaly == "yes", na.rm = TRUE)
   result <- mar_sensitivity(imputed, share, ~hepatomegaly, c(-1, 0, 2))
   moved <- (418 * result$estimate - recorded) / 106
-  expected <- sapply(result$delta, function(delta) mean(plogis(chances + delta)))
+  expected <- sapply(result$delta, \(delta) mean(plogis(chances + delta)))
   expect_near(moved, expected, 0.02)
 })
 

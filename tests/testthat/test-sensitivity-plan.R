@@ -81,7 +81,7 @@ test_that("one follow-up visit is an analysis of covariance", {
   fit <- summary(lm(last ~ arm + base, patients))$coefficients
   expect_near(result$estimate, fit[2, 1])
   expect_near(result$std.error / fit[2, 2], 1, 0.05)
-  expect_says(mar_report(result), "compared last between", "normal linear model")
+  expect_says(mar_report(result), "compared last between", "linear model of")
 })
 
 test_that("Rubin's degrees of freedom reach the limits at any level", {

@@ -12,7 +12,8 @@ analyse <- function(analysis, ...) {
 by_hand <- function(analysis, delta, df, weights = c(log_copper = 1),
                     estimate = coef) {
   fits <- lapply(reference_completed(imputed, function(data) {
-    transform(data, log_copper = log_copper + delta * is_missing)
+    data$log_copper <- data$log_copper + delta * is_missing
+    data
   }), analysis)
   at <- names(weights)
   reference_pool(
@@ -31,7 +32,9 @@ test_that("every kind of model is pooled as by hand, at any delta", {
   models <- list(
     list(linear, df = 415), list(cox, df = 159),
     list(function(data) glm(died ~ log_copper, binomial, data), df = 416),
-    list(function(data) MASS::polr(stage ~ log_copper, data, Hess = TRUE), df = 414),
+    list(function(data) {
+      MASS::polr(stage ~ log_copper, data, Hess = TRUE)
+    }, df = 414),
     list(function(data) {
       nlme::lme(albumin ~ log_copper, data, ~ 1 | stage)
     }, df = 416, estimate = nlme::fixef)
@@ -136,7 +139,7 @@ test_that("a ratio is named only where the fit's class tells what it is", {
   says <- function(analysis, ...) {
     expect_says(mar_report(analyse(analysis, 0, effect = "log_copper")), ...)
   }
-  says(cox, "Cox model", "adjusted hazard ratio per unit of log_copper")
+  says(cox, "time to the event", "Cox model", "adjusted hazard ratio per unit")
   says(function(data) glm(died ~ log_copper, poisson, data), "ratio of means")
   says(function(data) {
     survival::survreg(survival::Surv(years, died) ~ log_copper, data)

@@ -1,6 +1,6 @@
 rows <- transform(antidepressant, score = baseline + change)
 read_depression <- function(formula = change ~ baseline, ...) {
-  mar_trial(formula, rows, patient, week, arm = therapy, ...)
+  mar_trial(formula, rows, ~patient, ~week, arm = ~therapy, ...)
 }
 trial <- read_depression()
 numbers <- function(responder, object = trial, ...) {
@@ -24,7 +24,7 @@ test_that("a rule is known by its values, however it is written", {
   expect_near(numbers(~ change <= -baseline / 2, shifted), halved, 1e-7)
 })
 
-test_that("the opposite rule gives the complement, and a tie goes by its sign", {
+test_that("the opposite rule gives the complement, and ties follow the rule", {
   expect_near(
     numbers(~ change > -baseline / 2), c(0, 0, 1, 0) + c(-1, 1, -1, 1) * halved
   )

@@ -35,6 +35,7 @@ test_that("each measure compares the standardised risks", {
   expect_near(analyse(measure = "ratio")$estimate, compared(risks, `/`))
   odds <- analyse(measure = "odds ratio")
   expect_near(odds$estimate, compared(risks / (1 - risks), `/`))
-  expect_near(odds$p.value, 2 * pnorm(-abs(log(odds$estimate) / odds$std.error)))
+  z <- log(odds$estimate) / odds$std.error
+  expect_near(odds$p.value, 2 * pnorm(-abs(z)))
   expect_says(mar_report(odds), "marginal odds ratio for arm a versus arm b")
 })
