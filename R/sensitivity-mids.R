@@ -243,11 +243,11 @@ turning_points <- function(imputed, predictors) {
   is_one <- imputed$values == 1
   t <- imputed$values
   for (own in split(seq_along(t), is_one)) {
-    # Steps of the golden ratio spread t evenly within any stretch of p, and any
-    # imputation.
-    own <- own[order(col(t)[own], p[own])]
-    t[own] <- (rank((seq_along(own) * (1 + sqrt(5)) / 2) %% 1) - 0.5) /
-      length(own)
+    # The fractions of k^2 times the golden ratio are in no order. Were t even
+    # within each imputation too, the variance between them would be too small.
+    k <- order(order(col(t)[own], p[own]))
+    fractions <- (k * ((k * (1 + sqrt(5)) / 2) %% 1)) %% 1
+    t[own] <- (rank(fractions) - 0.5) / length(own)
   }
   log(ifelse(
     is_one, t * (1 - p) / (1 - t * p), (p + t * (1 - p)) / ((1 - t) * p)

@@ -34,8 +34,8 @@ Rcpp::List core_binary_model(SEXP problem) {
   return marscore::with_status([&] {
     const auto model =
         std::make_shared<const marscore::BinaryModel>(as_binary_trial(problem));
-    Rcpp::List packed =
-        marscore::pack_jackknife(R_NilValue, model, model->trial().cluster);
+    Rcpp::List packed = marscore::pack_jackknife(
+        R_NilValue, model, model->trial().analysis.cluster);
     const Rcpp::RObject handle =
         marscore::new_handle<SharedModel>(R_NilValue, model);
     packed.push_back(handle, "model");

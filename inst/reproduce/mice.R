@@ -40,7 +40,7 @@ patients <- imputed$data[c("died", "age", "albumin", "hepatomegaly")]
 
 impute <- function(seed, method, ...) {
   mice::mice(
-    patients, m = 1000, maxit = 1, method = c("", "", "", method), seed = seed,
+    patients, m = 500, maxit = 1, method = c("", "", "", method), seed = seed,
     printFlag = FALSE, ...
   )
 }

@@ -25,6 +25,21 @@ test_that("a binary shift multiplies the odds of the imputation's model", {
   expect_near(moved, expected, 0.02)
 })
 
+test_that("a binary shift keeps the variation between imputations", {
+  # The imputations are all alike, so they differ only in which values turn.
+  alike <- pbc_imputations(1)
+  alike$m <- 200
+  alike$imp <- lapply(alike$imp, `[`, rep(1, 200))
+  alike$predictorMatrix[] <- 0
+  p <- mean(alike$data$hepatomegaly == "yes", na.rm = TRUE)
+  turns <- (plogis(qlogis(p) + 1) - p) / (1 - p)
+  zeros <- sum(alike$imp$hepatomegaly[[1]] == "no")
+  read <- c(read_imputed(alike, ~hepatomegaly), list(group = rep(1L, 418)))
+  counts <- colSums(shifted_imputations(read, 1) - read$values)
+  expect_near(mean(counts) / (zeros * turns), 1, 0.001)
+  expect_near(var(counts) / (zeros * turns * (1 - turns)), 1, 0.25)
+})
+
 test_that("only the imputed values of the group's own rows are shifted", {
   seen <- recording(logistic)
   mar_sensitivity(

@@ -21,7 +21,7 @@ class BinaryFill : public Chances {
   // every replicate.
   BinaryFill(std::shared_ptr<const BinaryModel> model, MatrixXd model_changes,
              const Flags& copies_reference, bool anchored)
-      : Chances(model->trial(), std::move(model_changes)),
+      : Chances(model->trial().analysis, std::move(model_changes)),
         model_(std::move(model)) {
     const Histories& histories = model_->histories();
     const MatrixXd coefficients = model_->estimate({});

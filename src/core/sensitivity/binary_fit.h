@@ -22,7 +22,8 @@
 
 namespace marscore {
 
-struct BinaryTrial : LogisticTrial {
+struct BinaryTrial {
+  LogisticTrial analysis;
   MatrixXd outcomes;     // up to the visit that is analysed; NaN where missing
   MatrixXd x;            // orthonormal in the weighted mean
   MatrixXd x_reference;  // x, had the patient been in the reference arm
@@ -43,8 +44,9 @@ class Histories {
         latest_(MatrixXd::Zero(trial.x.rows(), trial.outcomes.cols() + 1)),
         earlier_(latest_) {
     const ArrayXd first = trial.outcomes.col(0);
-    const double share = first.isNaN().select(0, trial.weights * first).sum() /
-                         first.isNaN().select(0, trial.weights).sum();
+    const double share =
+        first.isNaN().select(0, trial.analysis.weights * first).sum() /
+        first.isNaN().select(0, trial.analysis.weights).sum();
     for (Index i = 0; i < reach_.size(); ++i) {
       double value = share;
       double total = 0;
@@ -105,15 +107,16 @@ class BinaryModel : public TrialAnalysis {
       : trial_(std::move(trial)),
         histories_(trial_),
         whole_(MatrixXd::Zero(histories_.width(), histories_.visits())) {
-    fits_ = fit_backward(trial_.weights);
+    fits_ = fit_backward(trial_.analysis.weights);
     check_recorded_effects();
     whole_ = coefficients_of(fits_);
-    if (!trial_.refits) find_pulls();
+    if (!trial_.analysis.refits) find_pulls();
   }
 
   MatrixXd estimate(const std::vector<Index>& left_out) const override {
     if (left_out.empty()) return whole_;
-    return trial_.refits ? refit(left_out) : whole_ + newton_step(left_out);
+    return trial_.analysis.refits ? refit(left_out)
+                                  : whole_ + newton_step(left_out);
   }
 
   // What a refit without a cluster adds to the coefficients, strung out. Many
@@ -139,15 +142,16 @@ class BinaryModel : public TrialAnalysis {
   // jackknife sees no variance in them.
   void check_recorded_effects() const {
     const ArrayXd values = histories_.last_visit();
-    const ArrayXd recorded =
-        (histories_.reach() == histories_.visits()).select(trial_.weights, 0);
-    fit_logistic(
-        {trial_.target, trial_.offset, values, recorded, trial_.control},
-        trial_.effects.contrasts(), nullptr);
+    const ArrayXd recorded = (histories_.reach() == histories_.visits())
+                                 .select(trial_.analysis.weights, 0);
+    fit_logistic({trial_.analysis.target, trial_.analysis.offset, values,
+                  recorded, trial_.analysis.control},
+                 trial_.analysis.effects.contrasts(), nullptr);
   }
 
   MatrixXd refit(const std::vector<Index>& left_out) const {
-    return coefficients_of(fit_backward(trial_.weights_without(left_out)));
+    return coefficients_of(
+        fit_backward(trial_.analysis.weights_without(left_out)));
   }
 
   Fits fit_backward(const ArrayXd& weights) const {
@@ -156,11 +160,11 @@ class BinaryModel : public TrialAnalysis {
     ArrayXd values = histories_.last_visit();
     for (int k = histories_.visits() - 1; k >= 0; --k) {
       if (!(reach == k).any()) continue;
-      trial_.control.poll();
+      trial_.analysis.control.poll();
       const MatrixXd z = histories_.predictors(k);
       const ArrayXd stayers = (reach > k).select(weights, 0);
-      const LogisticProblem problem{z, trial_.offset, values, stayers,
-                                    trial_.control};
+      const LogisticProblem problem{z, trial_.analysis.offset, values, stayers,
+                                    trial_.analysis.control};
       LogisticFit fit =
           fit_firth(problem, thin_constraint(problem), whole_.col(k));
       values = (reach == k).select(problem.fitted(fit.coefficients), values);
@@ -172,7 +176,7 @@ class BinaryModel : public TrialAnalysis {
   // A level in which nobody stays takes the average of the other levels.
   MatrixXd thin_constraint(const LogisticProblem& problem) const {
     const Index p = trial_.x.cols();
-    const double total = trial_.weights.sum();
+    const double total = trial_.analysis.weights.sum();
     const MatrixXd gram = problem.gram(problem.weights / total)
                               .topLeftCorner(p, p)
                               .selfadjointView<Eigen::Lower>();
@@ -201,9 +205,9 @@ class BinaryModel : public TrialAnalysis {
       if (!histories_.is_missing(i)) continue;
       const int reach = histories_.reach()[i];
       const VectorXd own = histories_.predictors(i, reach);
-      const double p =
-          1 / (1 + std::exp(-own.dot(whole_.col(reach)) - trial_.offset[i]));
-      const VectorXd slope = trial_.weights[i] * p * (1 - p) * own;
+      const double p = 1 / (1 + std::exp(-own.dot(whole_.col(reach)) -
+                                         trial_.analysis.offset[i]));
+      const VectorXd slope = trial_.analysis.weights[i] * p * (1 - p) * own;
       for (int k = 0; k < reach; ++k) {
         pulls_[k].middleCols(reach * width, width) +=
             histories_.predictors(i, k).lazyProduct(slope.transpose());
