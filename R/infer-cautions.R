@@ -107,8 +107,8 @@
 #'     explains (p < 0.02). Use `covariance = "by arm"`. An arm that is too
 #'     small for its own covariance is not checked.}
 #'   \item{Fewer than 10 retrieved dropouts}{Under RD, all of an arm's missing
-#'     values after an event follow those few patients, and the interval covers
-#'     too seldom. Plans usually name washout or JR for this case.}
+#'     values after an event follow those few patients, and the interval is wide
+#'     and rough. Plans usually name washout or JR for this case.}
 #'   \item{Baseline values were filled in}{See `incomplete` in `mar_trial()`.}
 #' }
 #'

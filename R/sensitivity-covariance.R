@@ -31,6 +31,20 @@ with_arms_apart <- function(problem) {
   problem
 }
 
+#' A normal outcome's problem, in which every term without the arm is common
+#'
+#' Arms with their own covariances cost the cube of the means' parameters.
+#' @noRd
+narrowed <- function(problem) {
+  trial <- problem$trial
+  terms <- problem$predictors$model$terms
+  has_arm <- vapply(terms, is.element, NA, el = trial$arm_name)
+  trial$common <- names(terms)[!has_arm]
+  narrow <- with_common_apart(arms_problem(trial, problem$study, problem$plan))
+  narrow$core$structure <- problem$core$structure
+  narrow
+}
+
 #' Whether a covariance for each arm would change an effect, by enough to matter
 #' and by more than chance
 #'
@@ -46,16 +60,22 @@ covariance_matters <- function(problem, at, unshifted) {
   if (is.null(core$reference) || max(core$stratum) > 1L) {
     return(FALSE)
   }
-  shared <- lapply(colnames(core$assumptions), function(assume) {
+  found <- lapply(colnames(core$assumptions), function(assume) {
     at(matrix(0, 1L, core$groups), assume)
   })
-  gather <- function(name) unlist(lapply(shared, `[[`, name))
+  gather <- function(name) unlist(lapply(found, `[[`, name))
+  is_wide <-
+    !is.null(core$structure) && ncol(core$x) * ncol(core$outcomes) > 150
+  if (is_wide) {
+    problem <- narrowed(problem)
+  }
   problem$core$cluster <- (core$cluster - 1L) %% 40L + 1L
   problem$core$is_rubin <- FALSE
   problem$core$control[c("tolerance", "max_iterations")] <- list(1e-4, 3L)
   compare <- function() {
     problem$left_out <- integer()
-    gap <- unshifted(with_arms_apart(problem))$estimate - gather("estimate")
+    shared <- if (is_wide) unshifted(problem)$estimate else gather("estimate")
+    gap <- unshifted(with_arms_apart(problem))$estimate - shared
     is_large <- abs(gap) > 0.3 * gather("std.error")
     if (!isTRUE(any(is_large))) {
       return(FALSE)

@@ -9,8 +9,8 @@
 #'   arms, it has their `reference`.
 #' @param model The imputation model's design.
 #' @return A list of:
-#'   * the `trial`, `study` and `design`, and that model as `predictors`, with
-#'     its `basis` and its `offset`;
+#'   * the `trial`, `study`, `plan` and `design`, and that model as
+#'     `predictors`, with its `basis` and its `offset`;
 #'   * the `core`'s Trial, Regression and plan, but for what `with_scenarios()`
 #'     adds, with the outcome less its `centre`, in units of `scale`;
 #'   * the `patient_assumptions()` as `assumed`, and the clusters that the
@@ -52,10 +52,10 @@ imputation_problem <- function(trial, design, study, plan,
   by_visit <- names(x$adjusting) %in%
     unlist(model$model$terms[!names(model$model$terms) %in% trial$common])
   list(
-    trial = trial, study = study, design = design, predictors = model,
-    basis = x[names(x) != "vectors"], offset = rep_len(offset(model), n),
-    centre = centre, scale = scale, assumed = assumed,
-    left_out = seq_len(max(cluster)),
+    trial = trial, study = study, plan = plan, design = design,
+    predictors = model, basis = x[names(x) != "vectors"],
+    offset = rep_len(offset(model), n), centre = centre, scale = scale,
+    assumed = assumed, left_out = seq_len(max(cluster)),
     core = c(plan, list(
       outcomes = (y - centre) / scale, x = x$vectors, x_reference = x$vectors,
       x_penalty = x$penalty, shared = matrix(0, n, 0L), acts_at = integer(),

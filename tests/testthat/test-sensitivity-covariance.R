@@ -1,6 +1,6 @@
 # There is no effect. Patients leave after a high value, and adjacent visits are
 # correlated as each arm's `r` says.
-correlated_trial <- function(r, n, seed, is_binary = FALSE) {
+correlated_trial <- function(r, n, seed, is_binary = FALSE, ...) {
   withr::local_seed(seed)
   y <- do.call(rbind, lapply(r, function(r) {
     matrix(rnorm(2 * n), n / 2) %*% chol(toeplitz(r^(0:3)))
@@ -12,7 +12,8 @@ correlated_trial <- function(r, n, seed, is_binary = FALSE) {
   }
   patients <- data.frame(id = seq_len(n), arm = gl(2, n / 2), base = rnorm(n))
   patients$y <- y
-  patients_trial(patients)
+  patients$site <- gl(40, 1, n)
+  patients_trial(patients, ...)
 }
 
 is_cautioned <- function(trial, ...) {
@@ -25,6 +26,13 @@ test_that("the caution is usual if the covariances differ, and rare if not", {
   }
   expect_gt(rate(c(0.3, 0.85)), 0.8)
   expect_lt(rate(c(0.6, 0.6)), 0.06)
+})
+
+test_that("a wide model is checked too", {
+  cautioned <- vapply(list(c(0.3, 0.85), c(0.6, 0.6)), function(r) {
+    is_cautioned(correlated_trial(r, 600, 1, formula = y ~ site + base + arm))
+  }, NA)
+  expect_identical(cautioned, c(TRUE, FALSE))
 })
 
 test_that("binary outcomes and responders get it too, and `by arm` ends it", {
