@@ -11,7 +11,7 @@ depression <- mar_trial(
 )
 
 pilot <- function(assume, ..., covariance = "common") {
-  trial <- mar_trial(CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP, ...)
+  trial <- mar_trial(CHG ~ BASE, adas, ~USUBJID, ~AVISITN, ~TRTP, ...)
   mar_sensitivity(
     trial, 0, assume, "Placebo", variance = "frequentist",
     covariance = covariance
