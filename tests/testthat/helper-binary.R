@@ -47,7 +47,7 @@ reference_firth <- function(x, y, k, new) {
 
 # The log odds of each missing last visit, with the design `x` and with
 # `x_reference`, and NA in the others. `share` stands for a gap at the start.
-reference_log_odds <- function(y, x, x_reference, k, share) {
+reference_log_odds <- function(y, x, x_reference, k, share, by_arm = FALSE) {
   last <- apply(!is.na(y), 1, function(seen) max(0, which(seen)))
   values <- y[, ncol(y)]
   y[is.na(y[, 1]), 1] <- share
@@ -59,7 +59,10 @@ reference_log_odds <- function(y, x, x_reference, k, share) {
     history <- cbind(
       if (t > 0) y[, t], if (t > 1) rowMeans(y[, 1:(t - 1), drop = FALSE])
     )
-    z <- list(cbind(x, history), cbind(x_reference, history))
+    z <- lapply(list(x, x_reference), function(x) {
+      arms <- if (by_arm && t > 0) grep("^arm", colnames(x))
+      do.call(cbind, c(list(x, history), lapply(arms, \(j) x[, j] * history)))
+    })
     stay <- last > t
     found <- reference_firth(
       z[[1]][stay, , drop = FALSE], values[stay], k[stay], z
@@ -74,7 +77,7 @@ reference_log_odds <- function(y, x, x_reference, k, share) {
 # and `copies` says of each patient whether they copy the first arm.
 reference_binary <- function(long, formula = ~ arm + base, delta = c(0, 0),
                              copies = FALSE, anchored = TRUE, weighted = FALSE,
-                             cluster = "id") {
+                             cluster = "id", by_arm = FALSE) {
   y <- tapply(long$y, long[c("id", "week")], c)
   patients <- long[match(rownames(y), long$id), ]
   k <- if (weighted) patients$k / mean(patients$k) else rep(1, nrow(y))
@@ -83,12 +86,12 @@ reference_binary <- function(long, formula = ~ arm + base, delta = c(0, 0),
   controls$arm[] <- levels(patients$arm)[1]
   x_reference <- stats::model.matrix(formula, controls)
   share <- stats::weighted.mean(y[, 1], k, na.rm = TRUE)
-  whole <- reference_log_odds(y, x, x_reference, k, share)
+  whole <- reference_log_odds(y, x, x_reference, k, share, by_arm)
   copies <- rep_len(copies, nrow(y))
   estimate <- function(kept) {
     odds <- reference_log_odds(
       y[kept, , drop = FALSE], x[kept, , drop = FALSE],
-      x_reference[kept, , drop = FALSE], k[kept], share
+      x_reference[kept, , drop = FALSE], k[kept], share, by_arm
     )
     apart <- if (anchored) whole[kept, ] else odds
     log_odds <- odds[, "MAR"] + delta[patients$arm[kept]] +

@@ -71,6 +71,22 @@ test_that("a study with one arm gets its log odds and its risk", {
   expect_near(c(found$estimate, found$mean), c(qlogis(risk), risk))
 })
 
+test_that("each arm's own slopes on the history are those of plain R", {
+  long <- simulate_binary(180, arms = c("a", "b", "c"))
+  trial <- mar_trial(y ~ base, long, id, week, arm, weights = k, cluster = ward)
+  for (variance in c("anchored", "frequentist")) {
+    result <- mar_sensitivity(
+      trial, data.frame(a = 0, b = 1, c = -1), "CR", "a", variance = variance,
+      covariance = "by arm"
+    )
+    expected <- reference_binary(
+      long, delta = c(0, 1, -1), copies = TRUE, weighted = TRUE,
+      anchored = variance == "anchored", cluster = "ward", by_arm = TRUE
+    )
+    expect_near(cbind(result$estimate, result$std.error), expected[2:3, ], 1e-6)
+  }
+})
+
 test_that("swapping the two outcomes changes only the signs", {
   swapped <- read_binary(transform(long, y = 1 - y))
   expect_near(

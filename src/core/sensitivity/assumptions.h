@@ -29,8 +29,19 @@ enum class Links {
   kNoneReference,
 };
 
+// The mean at a `visit` given the `outcomes`, on which it has some `slopes`.
+template <double (*kMean)(const Leaver& patient, Index t)>
+double conditional(const Leaver& patient, Index visit, const double* outcomes,
+                   const VectorXd& slopes, Index reach) {
+  double value = kMean(patient, visit);
+  for (Index t = 0; t < reach; ++t) {
+    value += slopes[t] * (outcomes[t] - kMean(patient, t));
+  }
+  return value;
+}
+
 struct Assumption {
-  double (*mean)(const Leaver& patient, Index t);
+  double (*mean)(const Leaver&, Index, const double*, const VectorXd&, Index);
   Links links;
 };
 
@@ -62,18 +73,19 @@ inline double return_to_baseline(const Leaver& patient, Index t) {
   return t < patient.onset ? patient.own[t] : patient.baseline;
 }
 
-constexpr Assumption kAtRandom{missing_at_random, Links::kOwn};
+constexpr Assumption kAtRandom{conditional<missing_at_random>, Links::kOwn};
 
 // Retrieved dropouts are MAR in a model whose means shift after the event.
 constexpr Named<Assumption> kAssumptions[] = {
     {"MAR", kAtRandom},
-    {"JR", {jump_to_reference, Links::kReferenceAfter}},
-    {"CR", {copy_reference, Links::kReference}},
-    {"CIR", {copy_increments_in_reference, Links::kReferenceAfter}},
-    {"LMCF", {last_mean_carried_forward, Links::kOwn}},
+    {"JR", {conditional<jump_to_reference>, Links::kReferenceAfter}},
+    {"CR", {conditional<copy_reference>, Links::kReference}},
+    {"CIR",
+     {conditional<copy_increments_in_reference>, Links::kReferenceAfter}},
+    {"LMCF", {conditional<last_mean_carried_forward>, Links::kOwn}},
     {"RD", kAtRandom},
-    {"washout", {jump_to_reference, Links::kNoneReference}},
-    {"RTB", {return_to_baseline, Links::kNoneOwn}}};
+    {"washout", {conditional<jump_to_reference>, Links::kNoneReference}},
+    {"RTB", {conditional<return_to_baseline>, Links::kNoneOwn}}};
 
 }  // namespace marscore
 

@@ -67,13 +67,8 @@ class FillIn {
         patient_.reference += shared->value * model_.shared.col(shared->row);
       }
       for (Index s = 0; s < values_.size(); ++s) {
-        const auto mean = scenarios_[s][absentees.kind].mean;
-        const VectorXd& slopes = slopes_[s];
-        double value = mean(patient_, visit_);
-        for (Index t = 0; t < reach; ++t) {
-          value += slopes[t] * (absentees.outcomes(t, j) - mean(patient_, t));
-        }
-        values_[s] = value;
+        values_[s] = scenarios_[s][absentees.kind].mean(
+            patient_, visit_, &absentees.outcomes(0, j), slopes_[s], reach);
       }
       use(j, values_);
     }
