@@ -117,8 +117,8 @@ estimate moves by over 0.3 standard errors, and by more than chance
 explains (p < 0.02). Use \code{covariance = "by arm"}. An arm that is too
 small for its own covariance is not checked.}
 \item{Fewer than 10 retrieved dropouts}{Under RD, all of an arm's missing
-values after an event follow those few patients, and the interval covers
-too seldom. Plans usually name washout or JR for this case.}
+values after an event follow those few patients, and the interval is wide
+and rough. Plans usually name washout or JR for this case.}
 \item{Baseline values were filled in}{See \code{incomplete} in \code{mar_trial()}.}
 }
 }
