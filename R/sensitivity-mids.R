@@ -285,12 +285,13 @@ imputed_search <- function(imputed) {
   recorded <- imputed$recorded
   step <- if (is.null(imputed$levels)) recorded_spread(recorded) else 1
   means <- vapply(seq_len(count), implied, 0, delta = 0)
-  furthest <- pmax(
+  # A little beyond the recorded range, so that its end is found.
+  furthest <- 1.01 * pmax(
     means - min(recorded, na.rm = TRUE), max(recorded, na.rm = TRUE) - means,
     step, na.rm = TRUE
   )
   list(
-    step = step, grid_steps = 4L, implied = implied,
+    step = step, grid_steps = if (count == 1L) 6L else 4L, implied = implied,
     reach = if (is.null(imputed$levels)) pmin(furthest, 10 * step) else Inf,
     recorded = recorded_means(recorded, rep(1, length(recorded)), imputed$group)
   )

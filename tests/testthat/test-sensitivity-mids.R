@@ -72,6 +72,10 @@ test_that("a tipping point has the yardsticks of the shifted variable", {
   recorded <- mean(imputed$data$log_copper, na.rm = TRUE)
   expect_near(tips$implied, mean + tips$delta)
   expect_near(tips$explained, rep(mean - recorded, 2))
+  expect_near(
+    c(attr(result, "settings")$searched[[1]]$attainable),
+    range(imputed$data$log_copper, na.rm = TRUE) - mean
+  )
   expect_snapshot(result)
   expect_report(result, labels = c(log_copper = "log urinary copper"))
   expect_match(toString(texts(drawn(result))), "tipping point")
