@@ -189,7 +189,8 @@ test_that("every finding can be recomputed, and every number has a finding", {
     expect_equal(found$missing, list(
       n = c(table(codes)), missing = c(rowsum(+case$missing, codes)),
       shifted = sum(case$shifted),
-      unshifted = sum(case$missing & !case$shifted), total = length(codes)
+      unshifted = sum(case$missing & !case$shifted),
+      absent = sum(case$missing), total = length(codes)
     ), ignore_attr = TRUE)
     for (answer in found$answers) {
       expect_answer(answer, case, tidy(result))

@@ -37,7 +37,9 @@ test_that("results saved by version 0.3.0 give the answers that they gave", {
   )
   # That version had no standard errors of the arms' means.
   now <- lapply(saved$trials, trial_answers)
-  now$trial <- now$trial[!startsWith(names(now$trial), "se_")]
+  for (kind in c("trial", "binary")) {
+    now[[kind]] <- now[[kind]][!startsWith(names(now[[kind]]), "se_")]
+  }
   expect_equal(now, saved$trial_answers, tolerance = 1e-5)
 })
 
