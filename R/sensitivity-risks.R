@@ -31,7 +31,7 @@ risks_estimator <- function(problem, chances, chances_of, responses, cautions,
   core <- problem$core
   cost <- as.double(max(core$cluster)) * length(core$target)
   at <- function(values, assume) {
-    own <- chances[[match(assume, colnames(core$assumptions))]]
+    own <- chances[[scenario_of(assume, problem)]]
     found <- map_here(seq_len(nrow(values)), function(i) {
       risk_estimates(own, values[i, ], problem)
     }, is_long = nrow(values) * cost > 1e7)
