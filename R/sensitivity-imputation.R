@@ -227,7 +227,7 @@ event_sentence <- function(method) {
     if (isTRUE(method$retrieved > 0L)) {
       fitted <- intersect(method$assumptions, assumptions_with("fitted"))
       paste0(
-        "values recorded after an intercurrent event were analysed",
+        "values recorded after an intercurrent event were kept",
         if (method$unfitted) ", but were left out of that model",
         if (method$unfitted && length(fitted) > 0L) {
           paste(" except under", join_with_and(c(
