@@ -15,6 +15,9 @@
 #' shifted one. A passive imputation of that kind gets a warning and a caution:
 #' compute it inside `analysis`.
 #'
+#' The counts of missing values, and the means beside a tipping point, are of
+#' all the rows that were imputed, even if `analysis` fits only some of them.
+#'
 #' @section A binary variable:
 #' \eqn{\delta}{delta} is then added to the log odds of its second value, and
 #' `-Inf` and `Inf` give every imputed value the first and the second. In each

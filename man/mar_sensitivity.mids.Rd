@@ -65,6 +65,9 @@ freedom, so at \eqn{\delta = 0}{delta = 0} the result is that of
 respond to the shift, and nor does a variable that was computed from the
 shifted one. A passive imputation of that kind gets a warning and a caution:
 compute it inside \code{analysis}.
+
+The counts of missing values, and the means beside a tipping point, are of
+all the rows that were imputed, even if \code{analysis} fits only some of them.
 }
 \section{A binary variable}{
 
