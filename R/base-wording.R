@@ -75,8 +75,11 @@ p_words <- function(p, digits = 2L, name = "p") {
 #' Pieces pasted into a sentence, with its capital and its full stop
 #' @noRd
 sentence <- function(...) {
-  text <- paste0(...)
-  paste0(toupper(substring(text, 1L, 1L)), substring(text, 2L), ".")
+  paste0(capitalised(paste0(...)), ".")
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substring(text, 1L, 1L)), substring(text, 2L))
 }
 
 #' A p-value as journals print it, and never rounded across 0.05
@@ -133,10 +136,12 @@ estimate_words <- function(shown, level = NULL, p = NULL) {
 
 #' Ratios as journals print them, with two decimals unless more are needed
 #' @param limits Those of them that must stay apart from 1 and from each other.
+#' @param least The fewest decimals.
 #' @noRd
-reported_ratios <- function(ratios, limits = ratios) {
+reported_ratios <- function(ratios, limits = ratios, least = 2) {
   gaps <- abs(c(log(limits), diff(log(limits)) / 4))
-  decimals <- min(ceiling(-log10(2 * min(gaps[which(gaps > 0)], 0.01))), 6)
+  decimals <- ceiling(-log10(2 * min(gaps[which(gaps > 0)], 0.01)))
+  decimals <- min(max(decimals, least), 6)
   shown <- formatC(ratios, digits = decimals, format = "f")
   small <- which(ratios < 0.1)
   shown[small] <- rounded(ratios[small], decimals)

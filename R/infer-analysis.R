@@ -17,6 +17,7 @@
 # The findings on an answer are its `effect`, `assume` and `rows`, and:
 #   movers     the positions of the groups whose shift bears on it
 #   limits     for each group a column: the least and greatest attainable delta
+#   attainable whether each of its rows is
 #   estimate   its row at 0, or NULL
 #   tips       its attainable tipping points, each with the group that is
 #              `moving`
@@ -32,8 +33,6 @@
 #   range      the least and greatest `estimate` and `delta` of the attainable
 #              `rows`, and the `groups` that move in them unless all do; or
 #              NULL if they are all at 0
-#   crossed    in how many of its `total` attainable rows the conclusion `held`,
-#              or NULL if none of them shifts two groups
 
 #' @param x A `mar_sensitivity` that is whole and migrated.
 #' @param terms The effects that are wanted, or `NULL` for those of interest.
@@ -163,14 +162,14 @@ answer_findings <- function(rows, kept, settings) {
   limits <-
     vapply(settings$searched, attainable_under, c(0, 0), assume, settings)
   attainable <- function(rows) {
-    rows[is_attainable(effective_shifts(rows, settings), assume, settings), ]
+    is_attainable(effective_shifts(rows, settings), assume, settings)
   }
   judged <- if (!is.na(rows$conclusion[[1L]])) movers
   tips <- kept$tips
   tips <- tips[tips$moving %in% judged & !tips$attainable %in% FALSE, ]
   nearest <- tips[order(abs(tips[[settings$shift$parameter]])), ]
   conclusion <- kept$origin$conclusion[1L]
-  possible <- attainable(rows)
+  possible <- rows[attainable(rows), ]
   # The default grid may show a change that the search stepped over.
   changed <- possible[which(possible$conclusion != conclusion), ]
   alone <- effective_shifts(changed[!is_crossed(changed, settings), ], settings)
@@ -178,12 +177,13 @@ answer_findings <- function(rows, kept, settings) {
   chosen <- chosen_scenario(rows, settings)
   joint <- if (length(judged) > 0L) joint_scenario(kept$joint)
   lost <- if (nrow(tips) == 0L && is.null(joint)) {
-    tried <- rbind(changed, attainable(kept$corners))
+    tried <- rbind(changed, kept$corners[attainable(kept$corners), ])
     lost_scenario(tried, conclusion, settings)
   }
   list(
     effect = lapply(settings$effects, `[[`, match(term, settings$effects$term)),
     assume = assume, rows = rows, movers = movers, limits = limits,
+    attainable = attainable(rows),
     estimate = if (nrow(kept$origin) == 1L) kept$origin, tips = tips,
     nearest = nearest[!duplicated(paste(nearest$moving, nearest$to)), ],
     held = held_regions(steady, limits, settings),
@@ -192,9 +192,6 @@ answer_findings <- function(rows, kept, settings) {
       extreme_scenarios(kept$corners, kept$origin, limits, settings)
     },
     supported = region_verdict(kept$region, settings),
-    range = estimate_range(possible, settings),
-    crossed = if (!is.na(conclusion) && any(is_crossed(possible, settings))) {
-      c(held = sum(possible$conclusion == conclusion), total = nrow(possible))
-    }
+    range = estimate_range(possible, settings)
   )
 }

@@ -246,11 +246,11 @@ caution_table <- rbind(
   ),
   concentrated = new_caution(
     "a few heavily weighted rows stand for the missing ones",
-    "at large shifts, the estimates rest on a few heavily weighted observations"
+    "at large shifts, the estimates rest on a few heavily weighted values"
   ),
   few_events = new_caution(
     "an arm has fewer than five events or non-events",
-    "with so few events or non-events in an arm, the intervals are only rough"
+    "with so few events or non-events, the intervals are only rough"
   ),
   separated = new_caution(
     "the model is separated",
@@ -292,6 +292,10 @@ caution_table <- rbind(
     "a passively imputed variable does not follow the shift",
     "a variable that was computed from the shifted one was left unshifted"
   ),
+  whole_counts = new_caution(
+    "the counts and means are of all rows, and not of the subgroup",
+    "the counts, and any means, are of the whole sample and not of the subgroup"
+  ),
   # Of the shifts that the data support.
   wide_range = new_caution(
     "weak test, so the data rule out few shifts",
@@ -312,7 +316,7 @@ caution_table <- rbind(
   # Of a trial's data or model.
   thin = new_caution(
     "too few patients in a level",
-    "some levels had too few patients for a coefficient of their own", FALSE
+    "some levels were too small for a coefficient of their own", FALSE
   ),
   covariance = new_caution(
     "a simpler covariance was used",

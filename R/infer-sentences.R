@@ -2,8 +2,9 @@
 # report. None may say that the data are missing at random, which no test can
 # show.
 #
-# `found` is a list of `test_findings()`. `label` is a function that turns the
-# names of variables into the words for them.
+# `found` is a list of `test_findings()`, with any word of the user's for the
+# rows as `rows_word`. `label` is a function that turns the names of variables
+# into the words for them.
 
 #' What the test concluded
 #' @param figures Whether to quote the statistic and its p-value.
@@ -40,10 +41,12 @@ dependence_words <- function(found, direction, label) {
   is_excused <- any(caution_table[names(found$raised), "excuses"])
   basis <- if (is_excused) "the test's models" else "the covariates"
   if (!is.null(found$patients)) {
+    patients <- c(found$rows_word, "patients")[[1L]]
     paste(
-      "patients with a", if (direction > 0) "lower" else "higher", "expected",
+      patients, "with a", if (direction > 0) "lower" else "higher", "expected",
       name, "dropped out more often than",
-      if (is_excused) paste(basis, "explain") else "otherwise similar patients"
+      if (is_excused) basis else "otherwise similar",
+      if (is_excused) "explain" else patients
     )
   } else if (is.null(found$levels)) {
     paste(
@@ -202,8 +205,12 @@ exclusion_words <- function(found, label = identity) {
       lacked <- "covariates"
     }
     paste0(
-      count_of(dropped$count, dropped$noun), " with missing ",
-      join_with_and(lacked, "or"),
+      if (is.null(found$rows_word) || dropped$noun == "visit") {
+        count_of(dropped$count, dropped$noun)
+      } else {
+        paste(with_commas(dropped$count), "of the", found$rows_word)
+      },
+      " with missing ", join_with_and(lacked, "or"),
       if (isTRUE(dropped$n_missing > 0L)) {
         sprintf(" (%s also lacked the outcome)", with_commas(dropped$n_missing))
       }

@@ -145,7 +145,7 @@ regression_effects <- function(terms, design, group, link = "identity",
     term = terms, scale = link, variable = replace(variable, is_intercept, NA),
     measure = ifelse(is_intercept, "intercept", "coefficient"),
     level = rep(NA, length(at)), reference = rep(NA, length(at)),
-    suffix = column_suffixes(valid_text(terms), model$terms[variable]),
+    suffix = column_suffixes(valid_text(terms), model$terms[variable], design),
     where = vector("list", length(at)),
     compares_groups = is_group_contrast(design$x, at, group)
   )
@@ -246,8 +246,10 @@ vanishing_value <- function(name, design) {
 
 #' What R added to the names of some columns' variables, such as their levels
 #' @param variables A list with the names of each column's.
+#' @param design A `target_matrix()`.
 #' @noRd
-column_suffixes <- function(columns, variables) {
+column_suffixes <- function(columns, variables, design) {
+  trends <- c(.L = "linear", .Q = "quadratic", .C = "cubic")
   parts <- strsplit(gsub("`", "", columns, fixed = TRUE), ":", fixed = TRUE)
   unlist(Map(function(parts, names) {
     if (length(names) == 1L) {
@@ -256,6 +258,9 @@ column_suffixes <- function(columns, variables) {
     added <- if (length(parts) == length(names)) {
       substring(parts, nchar(gsub("`", "", names, fixed = TRUE)) + 1L)
     }
+    is_basis <- vapply(design$columns[names], NCOL, 1L) > 1L
+    added <- ifelse(is_basis[seq_along(added)], paste("term", added), added)
+    added <- ifelse(added %in% names(trends), trends[added], added)
     toString(added[nzchar(added)])
   }, parts, variables))
 }

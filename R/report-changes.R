@@ -43,19 +43,21 @@ implication_sentence <- function(told, found, style) {
   if (!is.finite(tip$delta + tip$implied + tip$recorded)) {
     return(NULL)
   }
-  means <- mean_words(tip)
+  means <- if (is_on_shift_scale(style$effect, found)) {
+    reported_numbers(c(tip$implied, tip$recorded), style$decimals)
+  } else {
+    mean_words(tip)
+  }
   is_alone <- nrow(told$tips) == 1L && is.null(told$joint)
   sentence(
     if (is_alone) {
       "that shift would give them"
     } else {
-      paste0(
-        "the first shift would give the ", shifted_words(found),
-        place_words(tip$group, found$study, style$label)
-      )
+      "the first shift would give those values"
     },
     " a ", if (is_risk(found$shift)) "risk" else "mean", " of ", means[[1L]],
-    ", against ", means[[2L]], " for the recorded ones"
+    ", against ", means[[2L]], " for the recorded ones",
+    if (!is.na(tip$group)) paste(" in that", group_noun(found$study))
   )
 }
 
@@ -69,6 +71,12 @@ held_sentence <- function(regions, found, style) {
   study <- found$study
   each <- vapply(regions, function(region) {
     groups <- study$groups[region$groups]
+    ends <- region$delta
+    if (!is.null(found$shift$multiplies)) {
+      # No reader needs a wider range of factors than this.
+      within <- pmin(pmax(ends, -log(100)), log(1000))
+      ends <- ifelse(is.finite(ends), within, ends)
+    }
     count <- if (length(region$groups) == 1L) found$shift$count[region$groups]
     paste0(
       "with the ", shifted_words(found, count),
@@ -79,7 +87,7 @@ held_sentence <- function(regions, found, style) {
         names <- group_words(groups, style$label(study$by), study)
         paste(" in", join_with_and(names, "or"), "alone")
       },
-      " anywhere ", extent_words(region$delta, found, style, truncated)
+      " anywhere ", extent_words(ends, found, style, truncated)
     )
   }, "")
   sentence(
@@ -115,8 +123,8 @@ range_sentence <- function(range, found, style) {
       " over the values that were tried"
     } else {
       paste0(
-        " with the ", shifted_words(found),
-        paste(places, collapse = " and"), " ",
+        " if the ", shifted_words(found), paste(places, collapse = " and"),
+        if (is.null(found$shift$multiplies)) " were " else " had ",
         extent_words(range$delta, found, style, round)
       )
     }

@@ -21,11 +21,10 @@ effect_sentences <- function(answers, is_first, beside, found, label) {
   told$tips$rejected <- if (beside == "own") told$tips[["rejected"]]
   scenario_rows <- lapply(told$scenarios, `[[`, "row")
   estimates <- c(lapply(answers, `[[`, "estimate"), scenario_rows)
-  style <- list(
-    effect = effect, label = label, conclusion = main$estimate$conclusion,
-    subject = if (is.null(main$estimate)) subject else "it",
-    decimals = effect_decimals(estimates, effect)
-  )
+  style <- c(effect_style(effect, estimates, found), list(
+    label = label, conclusion = main$estimate$conclusion,
+    subject = if (is.null(main$estimate)) subject else "it"
+  ))
   assumed <- function(answer) assumption_words(answer$assume, beside)
   others <- vapply(answers[-1L], function(answer) {
     paste(row_words(answer$estimate, style), assumed(answer))
@@ -72,9 +71,10 @@ effect_sentences <- function(answers, is_first, beside, found, label) {
 }
 
 #' Which of an answer's findings a paper follows
+#' @param most How many tipping points are wanted.
 #' @return A list of its `tips`, `joint`, `held`, `scenarios` and `range`.
 #' @noRd
-followed_findings <- function(answer, is_judged) {
+followed_findings <- function(answer, is_judged, most = 2L) {
   # Where there is no effect, a paper does not hunt for a shift that gives one.
   is_followed <-
     is_judged && !identical(answer$estimate$conclusion, "inconclusive")
@@ -88,7 +88,7 @@ followed_findings <- function(answer, is_judged) {
   scenarios <- scenarios[lengths(scenarios) > 0L]
   scenarios <- scenarios[!duplicated(lapply(scenarios, `[[`, "shifts"))]
   list(
-    tips = utils::head(answer$nearest, if (is_followed) 2L else 0L),
+    tips = utils::head(answer$nearest, if (is_followed) most else 0L),
     joint = if (is_known) answer$joint, held = held, scenarios = scenarios,
     range = if (!is_judged && length(scenarios) == 0L) answer$range
   )

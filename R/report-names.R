@@ -5,7 +5,10 @@
 #' @param test A test or `NULL`, and `study` an analysis's or `NULL`.
 #' @noRd
 labelling <- function(labels, test, study) {
-  own <- c(test$model$frame$labels, test$series$labels, study$labels)
+  own <- c(
+    test$model$frame$labels, test$series$labels, study$labels,
+    test_subgroup(test)$labels, study$subgroup$labels
+  )
   # A dropout test's report would otherwise spell out the outcome four times.
   history <- stats::setNames(
     c("the previous outcome", "the mean of earlier outcomes"),
@@ -43,6 +46,19 @@ checked_labels <- function(labels) {
   labels
 }
 
+check_digits_and_unit <- function(digits, unit) {
+  if (!is.null(digits) && !(is_number(digits) && digits %in% 0:15)) {
+    abort("argument", "`digits` must be NULL, or a whole number from 0 to 15.")
+  }
+  is_word <- is.character(unit) && length(unit) == 1L && !is_blank(unit)
+  if (!is.null(unit) && (!is_word || is.na(unit))) {
+    abort(
+      "argument", "`unit` must be NULL, or one plural word for the rows, such ",
+      "as \"pupils\"."
+    )
+  }
+}
+
 #' Some visits of a trial, as the user names them
 #' @param at Their positions.
 #' @noRd
@@ -53,14 +69,68 @@ reported_visits <- function(trial, at, label) {
   ifelse(grepl(" ", words, fixed = TRUE), words, label(words))
 }
 
-# How a paper says a function of one variable.
-function_words <- c(
-  I = "%s", factor = "%s", as.factor = "%s", as.numeric = "%s",
-  log = "log %s", log2 = "log2 %s", log10 = "log10 %s",
-  sqrt = "the square root of %s", scale = "standardised %s",
-  previous = "%s at the previous visit",
-  earlier = "the mean of %s at earlier visits"
+#' "among patients with age above 60", or `NULL` if there is no `subgroup`
+#' @param unit The plural word for its rows.
+#' @noRd
+among_words <- function(subgroup, unit, label) {
+  if (!is.null(subgroup)) {
+    paste("among", if (label("subset") != "subset") {
+      label("subset")
+    } else if (nzchar(subgroup$condition)) {
+      paste(unit, "with", label(subgroup$condition))
+    } else {
+      paste("a subset of the", unit)
+    })
+  }
+}
+
+test_subgroup <- function(test) {
+  if (is.null(test$series)) test$model$subgroup else test$series$subgroup
+}
+
+# How a paper says a function of a variable. Further arguments are `ignored`, or
+# the first is its `df`; any other function that has some is left as it is.
+function_words <- utils::read.table(header = TRUE, row.names = 1L, text = "
+  name        words                               others
+  I           %s                                  NA
+  as.factor   %s                                  NA
+  as.integer  %s                                  NA
+  as.numeric  %s                                  NA
+  as_factor   %s                                  ignored
+  droplevels  %s                                  ignored
+  factor      %s                                  ignored
+  ordered     %s                                  ignored
+  relevel     %s                                  ignored
+  cut         '%s in categories'                  ignored
+  strata      '%s (as strata)'                    NA
+  is.na       'missing %s'                        NA
+  log         'log %s'                            NA
+  log2        'log2 %s'                           NA
+  log10       'log10 %s'                          NA
+  sqrt        'the square root of %s'             NA
+  scale       'standardised %s'                   NA
+  bs          'a B-spline of %s'                  df
+  ns          'a natural spline of %s'            df
+  poly        'a polynomial in %s'                df
+  previous    '%s at the previous visit'          NA
+  earlier     'the mean of %s at earlier visits'  NA
+")
+
+operator_words <- c(
+  " < " = " below ", " <= " = " at most ", " > " = " above ",
+  " >= " = " at least ", " == " = " equal to ", " != " = " other than ",
+  " %in% " = " equal to ", " & " = " and ", " | " = " or ", " * " = " times ",
+  "^2" = " squared", "!" = "no "
 )
+
+# Regular expressions for the pieces of a deparsed expression.
+quoted_piece <- r"("(?:[^"\\]|\\.)*"|`[^`]*`)"
+bracketed_piece <- paste0("(\\((?:", quoted_piece, "|[^()\"`]|(?1))*+\\))")
+named_piece <- r"([^][\s"`()<>=!&|*/^%+,$:-]+)"
+
+pieces_of <- function(text, ...) {
+  gregexpr(paste(c(...), collapse = "|"), text, perl = TRUE)
+}
 
 #' The words for a variable, or for an expression such as `log(x)`
 #' @param name A string, which is never parsed.
@@ -70,26 +140,48 @@ name_words <- function(name, known) {
   if (name %in% names(known)) {
     return(known[[name]])
   }
-  parts <- function(pattern) {
-    regmatches(name, regexec(pattern, name, perl = TRUE))[[1L]][-1L]
-  }
-  lagged <- parts("^previous\\((.*), (?:\\w+ = )?([0-9]+)L?\\)$")
-  if (length(lagged) > 0L) {
-    lag <- count_of(as.integer(lagged[[2L]]), "visit")
-    return(paste(name_words(lagged[[1L]], known), lag, "before"))
-  }
-  # A function and its argument, whose own brackets must balance.
-  call <- parts("^([\\w.]+)\\(((?:[^()]|\\((?2)\\))*)\\)$")
-  if (call[1L] %in% names(function_words)) {
-    inner <- name_words(call[[2L]], known)
-    if (startsWith(call[[1L]], "log") && grepl("[-+*/]", call[[2L]])) {
-      inner <- paste0("(", inner, ")")
-    }
-    return(sprintf(function_words[[call[[1L]]]], inner))
-  }
-  words <- gregexpr("[[:alnum:]._]+", name)
-  regmatches(name, words) <- lapply(regmatches(name, words), function(word) {
-    ifelse(word %in% names(known), known[word], word)
+  # A package's name, or that of the data, goes with what follows it.
+  owner <- paste0("(?:", named_piece, "(?:::|[$]))?")
+  pieces <- pieces_of(
+    name, paste0(owner, named_piece, bracketed_piece, "?"), quoted_piece,
+    " (?:[<>=!]=?|[&|*]|%in%) ", "\\^2(?![\\d.])", "!"
+  )
+  regmatches(name, pieces) <- lapply(regmatches(name, pieces), function(each) {
+    vapply(each, function(piece) {
+      bare <- sub(paste0("^", owner), "", piece, perl = TRUE)
+      bare <- sub("^`(.*)`$", "\\1", bare)
+      words <- c(known, operator_words)[c(piece, bare)]
+      c(words[!is.na(words)], call_words(bare, known))[[1L]]
+    }, "")
   })
   name
+}
+
+#' The words for a call of one function. Any other `text` stays as it is.
+#' @noRd
+call_words <- function(text, known) {
+  if (!grepl(paste0("^", named_piece, "\\(.*\\)$"), text, perl = TRUE)) {
+    return(text)
+  }
+  called <- sub("\\(.*", "", text)
+  inside <- substring(text, nchar(called) + 2L, nchar(text) - 1L)
+  argument <- paste0("(?:", quoted_piece, "|", bracketed_piece, "|[^,])+")
+  written <- trimws(regmatches(inside, pieces_of(inside, argument))[[1L]])
+  words <- vapply(written, name_words, "", known, USE.NAMES = FALSE)
+  size <- sub("^(df|degree|lag) = ", "", written[2L])
+  size <- if (grepl("^[0-9]+L?$", size)) as.integer(sub("L", "", size))
+  rule <- function_words[match(called, rownames(function_words)), ]
+  if (called == "c") {
+    join_with_and(words, "or")
+  } else if (called == "previous" && !is.null(size)) {
+    paste(words[[1L]], count_of(size, "visit"), "before")
+  } else if (is.na(rule$words) || length(words) != 1L && is.na(rule$others)) {
+    paste0(called, "(", toString(words), ")")
+  } else {
+    is_sum <- startsWith(called, "log") && grepl("[-+*/]", written[[1L]])
+    paste0(
+      sprintf(rule$words, sprintf(if (is_sum) "(%s)" else "%s", words[1L])),
+      if (rule$others %in% "df") sprintf(" with %d df", size)
+    )
+  }
 }

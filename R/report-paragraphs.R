@@ -11,8 +11,9 @@
 #'
 #' It says that a result held only over the shifts that were searched and are
 #' attainable. It seeks no tipping point for an effect that is not significant,
-#' or for a mean without a margin. It quotes the version of the package that
-#' made the results, or none if they do not record one and the same.
+#' or for a mean without a margin. Of a regression it follows one variable: that
+#' of `effect` or `by`, or else the first. It names a subgroup only if the call
+#' picked it, and quotes the version of the package that made the results.
 #'
 #' A test's MAR is given its propensity variables, and an analysis's is given
 #' those of its own model. So beside a test that it was not made from, an
@@ -23,9 +24,13 @@
 #' @param sensitivity `NULL`, or beside a test a result of [mar_sensitivity()]
 #'   for the same outcomes.
 #' @param labels `NULL`, or a named character vector with the words for some
-#'   variables, such as `c(cd496 = "CD4 count at week 96")`. Any other variable
-#'   goes by its attribute `"label"`, if that reads as a name (at most 40
-#'   characters, with none of `:;=?`), or else by its own name.
+#'   variables or terms, such as `c(cd496 = "CD4 count at week 96")`, and for
+#'   any `subset`. Any other variable goes by its attribute `"label"`, if that
+#'   has at most 40 characters and none of `:;=?`, or else by its name.
+#' @param digits `NULL`, or a whole number: the decimals of an analysis's
+#'   estimates. By default they show two digits of the standard error.
+#' @param unit `NULL`, or a string: the plural word for the rows or patients,
+#'   such as `"pupils"`.
 #' @param x A report.
 #' @inheritParams print.mar_score_test
 #' @return A character vector of length one and class `mar_report`, in plain
@@ -37,15 +42,19 @@
 #'   Ozone = "ozone", Wind = "wind speed", Temp = "temperature"
 #' ))
 #' @export
-mar_report <- function(object, sensitivity = NULL, labels = NULL) {
+mar_report <- function(object, sensitivity = NULL, labels = NULL,
+                       digits = NULL, unit = NULL) {
   check_reported(object, sensitivity)
+  check_digits_and_unit(digits, unit)
   is_alone <- inherits(object, "mar_sensitivity")
   test <- if (!is_alone) migrated(object)
   sensitivity <- migrated(if (is_alone) object else sensitivity)
   label <- labelling(labels, test, attr(sensitivity, "settings")$study)
   parts <- list(
-    if (!is.null(test)) report_sentences(test, label),
-    if (!is.null(sensitivity)) report_sentences(sensitivity, label, test = test)
+    if (!is.null(test)) report_sentences(test, label, unit),
+    if (!is.null(sensitivity)) {
+      report_sentences(sensitivity, label, unit, digits = digits, test = test)
+    }
   )
   paragraph <- function(name) {
     paste(unique(unlist(lapply(parts, `[[`, name))), collapse = " ")
@@ -72,9 +81,10 @@ print.mar_report <- function(x, ...) {
 
 #' One result's part of a report
 #' @param label A function that turns the names of variables into words.
+#' @param unit The user's argument.
 #' @return A list of the sentences of its `methods` and of its `results`.
 #' @noRd
-report_sentences <- function(x, label, ...) {
+report_sentences <- function(x, label, unit, ...) {
   UseMethod("report_sentences")
 }
 

@@ -2,14 +2,12 @@
 # `analysis_findings()`, and `label` turns the names of variables into words.
 
 #' @export
-report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
+report_sentences.mar_sensitivity <- function(x, label, unit, digits = NULL,
+                                             test = NULL, ...) {
   check_analysis_of(x, test)
-  parts <- lapply(visit_parts(x), analysis_findings, reported_terms(x))
+  parts <- worded_findings(x, reported_terms(x), label, digits, unit)
   found <- parts[[length(parts)]]
   earlier <- parts[-length(parts)]
-  if (!is.null(found$shift$variable)) {
-    found$shift$variable <- label(found$shift$variable)
-  }
   study <- found$study
   by_term <- answers_by_term(found)
   is_own <- identical(study$statistic, test$statistic)
@@ -23,7 +21,8 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
       estimand_sentence(found$answers[[1L]]$effect, found, label),
       method_sentences(found$method, study, label),
       if (!is.null(found$margin) && !is.null(found$rows[["p.value"]])) {
-        "P-values are two-sided, against the margin."
+        margin <- margin_words(found$answers[[1L]]$effect)
+        sentence("p-values are two-sided, against the margin of ", margin)
       },
       shifting_sentence(gather("shifting"), found),
       exclusion_sentence(found, label),
@@ -34,6 +33,7 @@ report_sentences.mar_sensitivity <- function(x, label, test = NULL, ...) {
     ),
     results = c(
       missing_sentences(found, label, test, length(earlier) > 0L),
+      if (length(gather("shifting")) > 0L) spread_sentence(found),
       gather("sentences"),
       caution_sentences(
         c(found$support$cautions, cautions_on(found, gather("quoted")))
@@ -54,8 +54,7 @@ earlier_visit_sentences <- function(found, last, label) {
   clauses <- vapply(answers_by_term(found), function(answers) {
     effect <- answers[[1L]]$effect
     estimates <- lapply(answers, `[[`, "estimate")
-    style <-
-      list(effect = effect, decimals = effect_decimals(estimates, effect))
+    style <- effect_style(effect, estimates, found)
     each <- vapply(answers, function(answer) {
       paste(row_words(answer$estimate, style), assumption_words(answer$assume))
     }, "")
@@ -91,12 +90,15 @@ check_analysis_of <- function(x, test) {
 }
 
 #' A paper is about one variable of a regression, and adjusts for the others
+#'
+#' That is the first whose coefficients each mean something, unlike a spline's.
 #' @noRd
 reported_terms <- function(x) {
   settings <- attr(x, "settings")
   terms <- terms_of_interest(x$term, settings)
   effects <- take(settings$effects, match(terms, settings$effects$term))
-  terms[effects$variable %in% effects$variable[[1L]] | effects$is_chosen]
+  first <- which.max(effects$measure != "coefficient")
+  terms[effects$variable %in% effects$variable[[first]] | effects$is_chosen]
 }
 
 #' What was estimated, and in which model
@@ -104,16 +106,19 @@ reported_terms <- function(x) {
 estimand_sentence <- function(effect, found, label) {
   model <- found$model
   measure <- measure_table[effect$measure, ]
-  outcome <- outcome_words(found$study, label)
+  study <- found$study
+  outcome <- outcome_words(study, label)
   # Only a slope or a difference can be said to be adjusted for the rest.
   is_main <- names(model$terms) %in% effect$variable
   is_main <-
     is_main | measure$compares && !(is_plain_effect(effect) && any(is_main))
   words <- function(terms) join_with_and(term_words(terms, label))
   sentence(
+    sprintf("%s, ", among_words(study$subgroup, rows_word(study), label)),
     if (!any(is_main)) {
-      paste("we estimated the", measure$words, "of", outcome)
-    } else if (study_kinds[found$study$kind, "has_arms"]) {
+      of <- if (effect$measure == "proportion") "with" else "of"
+      paste("we estimated the", measure$words, of, outcome)
+    } else if (study_kinds[study$kind, "has_arms"]) {
       paste("we compared", outcome, "between arms")
     } else {
       paste("we regressed", outcome, "on", words(model$terms[is_main]))
@@ -131,7 +136,12 @@ estimand_sentence <- function(effect, found, label) {
       )
     },
     if (model$is_weighted) " with weights",
-    if (!all(is_main)) paste(", adjusting for", words(model$terms[!is_main])),
+    if (!all(is_main)) {
+      # An average over the covariates is not adjusted for them.
+      is_mean <- effect$is_average && !any(is_main)
+      role <- if (is_mean) ", predicting it from" else ", adjusting for"
+      paste(role, words(model$terms[!is_main]))
+    },
     if (length(model$offsets) > 0L) {
       paste(", with", join_with_and(label(model$offsets)), "as an offset")
     }
@@ -158,7 +168,7 @@ shifting_sentence <- function(shifting, found) {
           if ("crossed" %in% shifting) " and also together", ","
         )
       } else {
-        ", alike for everyone,"
+        " alike"
       },
       " to see whether the conclusion changed", significance_level_words(found)
     )
@@ -194,7 +204,6 @@ missing_sentences <- function(found, label, test, has_other_visits) {
   if (is.null(missing) || is_whole && identical(missing$total, test$n)) {
     return(NULL)
   }
-  noun <- study_kinds[study$kind, "row"]
   if (length(study$groups) %in% 2:4) {
     places <- place_words(study$groups, study, label)
   } else {
@@ -213,9 +222,22 @@ missing_sentences <- function(found, label, test, has_other_visits) {
     dropout_sentences(found),
     if (study$excluded > 0L && (is.null(test) || is.null(study$source))) {
       sentence(
-        "we excluded ", count_of(study$excluded, paste("further", noun)),
-        " with incomplete covariates"
+        "we excluded ", with_commas(study$excluded), " more for incomplete ",
+        "covariates"
       )
     }
   )
+}
+
+#' The yardstick for the shifts that are quoted, or `NULL` if they need none
+#' @noRd
+spread_sentence <- function(found) {
+  spread <- found$shift$sd
+  if (!is.null(spread)) {
+    style <- effect_style(found$answers[[1L]]$effect, list(), found)
+    sentence(
+      "the recorded ", if (is_of_scores(found)) "scores" else "values",
+      " had a standard deviation of ", size_words(spread, found, style, round)
+    )
+  }
 }

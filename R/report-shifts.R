@@ -1,7 +1,6 @@
 # Shifts of the missing values as a paper words them. `found` is as in
-# report-sensitivity.R. `style` is a list of the `effect` that they bear on, the
-# `decimals` of its numbers, its `conclusion` with no shift, and the function
-# `label`.
+# report-sensitivity.R. `style` is the `effect_style()` of the effect that they
+# bear on, with its `conclusion` with no shift, and the function `label`.
 
 #' What holds at one shift, as in "the missing values were 2.5 higher"
 #' @param shift A list of its `delta` and `group`. If that delta is NA, it has
@@ -23,8 +22,7 @@ condition_words <- function(shift, is_first, found, style) {
   paste0(values, place, if (is.infinite(delta)) {
     paste(" were", limit_words(delta, found$shift))
   } else if (!is.null(multiplies)) {
-    ratio <- reported_ratios(exp(delta))
-    paste(" had", ratio, "times the predicted", multiplies)
+    paste(" had", factor_words(delta), "times the predicted", multiplies)
   } else {
     paste0(
       " were ", size_words(abs(delta), found, style, round),
@@ -56,8 +54,7 @@ joint_words <- function(joint, found, style) {
     "with opposite shifts of", if (is.null(multiplies)) {
       size_words(sizes[[1L]], found, style, round)
     } else {
-      ratio <- reported_ratios(exp(sizes[[1L]]))
-      paste("the", multiplies, "by a factor of", ratio)
+      paste("the", multiplies, "by a factor of", factor_words(sizes[[1L]]))
     },
     paste0("in the two ", group_noun(found$study), "s")
   )
@@ -68,7 +65,7 @@ limit_words <- function(delta, shift) {
   paste("all", limits[1L + (delta > 0)], recycle0 = TRUE)
 }
 
-#' A range of shifts, as in "up to 70 (10 SD) lower or higher than predicted"
+#' A range of shifts, as in "up to 70 lower or higher than predicted"
 #' @param rounding `round()`, or `truncated()` if the range must not widen.
 #' @param is_binary Whether an infinite end means all events, or none.
 #' @noRd
@@ -86,11 +83,8 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
       return(paste("up to", words[[which.max(abs(ends))]], unit))
     }
   } else {
-    # A ratio's distance from 1 is what is rounded.
-    ratios <- exp(pmin(ends, log(1000)))
-    decimals <- ifelse(ratios < 10, 2L, 0L)
-    ratios <- 1 + rounding(pmax(ratios, 1e-9) - 1, decimals)
-    words <- unlist(Map(reported_numbers, ratios, decimals))
+    words <- character(2L)
+    words[is_finite] <- vapply(ends[is_finite], factor_words, "", rounding)
     unit <- paste("times the predicted", multiplies)
   }
   last <- utils::tail(which(is_finite), 1L)
@@ -104,34 +98,49 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
   paste("from", words[[1L]], "to", words[[2L]])
 }
 
-#' The size of a shift, as in "2.5 (0.36 SD)"
+#' The size of a shift, on the scale on which it is added
 #' @inheritParams extent_words
 #' @noRd
 size_words <- function(size, found, style, rounding) {
-  shift <- found$shift
-  shown <- function(value, decimals = decimals_for(value)) {
-    reported_numbers(rounding(value, decimals), decimals)
+  decimals <- shift_decimals(size, found, style)
+  shown <- reported_numbers(rounding(size, decimals), decimals)
+  paste0(shown, scale_words(found$shift$scale))
+}
+
+shift_decimals <- function(size, found, style) {
+  if (is_on_shift_scale(style$effect, found)) {
+    max(style$decimals, decimals_for(size, 1L))
+  } else {
+    decimals_for(size)
   }
-  paste0(
-    if (is_on_shift_scale(style$effect, shift)) {
-      shown(size, max(style$decimals, decimals_for(size, 1L)))
-    } else {
-      shown(size)
-    },
-    scale_words(shift$scale),
-    if (!is.null(shift$sd)) paste0(" (", shown(size / shift$sd), " SD)")
+}
+
+#' The factor by which a shift multiplies, whose distance from 1 is rounded
+#' @inheritParams extent_words
+#' @noRd
+factor_words <- function(delta, rounding = round) {
+  ratio <- exp(delta)
+  decimals <- max(
+    decimals_for(ratio, 2L + (delta >= 0)), decimals_for(abs(ratio - 1), 1L)
   )
+  reported_numbers(1 + rounding(ratio - 1, decimals), decimals)
 }
 
 #' Whether an effect is a level or a difference of levels, in a shift's units
 #' @noRd
-is_on_shift_scale <- function(effect, shift) {
+is_on_shift_scale <- function(effect, found) {
   is_level <- !measure_table[effect$measure, "compares"]
-  # Responders' risks are moved by a shift of their score.
-  is_of_score <- effect$measure %in% c("proportion", "risk_difference") &&
-    !is.null(shift$bounds) && !is_risk(shift)
+  shift <- found$shift
   shift$scale == "identity" && effect$scale == "identity" &&
-    !effect$is_logged && !is_of_score && (is_level || !is.na(effect$level))
+    is.null(shift$variable) && !effect$is_logged && !is_of_scores(found) &&
+    (is_level || !is.na(effect$level))
+}
+
+#' Whether risks are moved by a shift of a score, as responders' are
+#' @noRd
+is_of_scores <- function(found) {
+  found$model$link == "logit" && found$shift$scale == "identity" &&
+    is.null(found$shift$variable)
 }
 
 significance_level_words <- function(found) {

@@ -1,6 +1,26 @@
 # Groups, effects and their estimates as a paper names them. `found` and `label`
 # are as in report-sensitivity.R, and `style` as in report-shifts.R.
 
+#' The findings of each visit, with what the user has said of their words
+#' @param terms As in `analysis_findings()`.
+#' @param digits,unit The user's arguments.
+#' @return A list of findings. Each also has those `digits`, and the `estimates`
+#'   of all visits with the `variable` of each.
+#' @noRd
+worded_findings <- function(x, terms, label, digits, unit) {
+  parts <- lapply(visit_parts(x), analysis_findings, terms)
+  answers <- unlist(lapply(parts, `[[`, "answers"), FALSE)
+  estimates <- lapply(answers, function(answer) {
+    c(answer$estimate, variable = answer$effect$variable)
+  })
+  lapply(parts, function(found) {
+    found$study$rows_word <- unit
+    found$shift["variable"] <- list(unlist(lapply(found$shift$variable, label)))
+    found$cautions[] <- label(found$cautions)
+    c(found, list(digits = digits, estimates = estimates))
+  })
+}
+
 #' " in the drug arm" for each of some `groups`, and "" for NA
 #' @noRd
 place_words <- function(groups, study, label) {
@@ -20,6 +40,11 @@ is_plain_effect <- function(effect) {
 #' An effect as the subject of a sentence, with no name that R made up
 #' @noRd
 subject_words <- function(effect, found, label) {
+  is_qualified <- length(effect$where) > 0L || effect$is_net
+  paste0("the ", effect_name_words(effect, found, label), if (is_qualified) ",")
+}
+
+effect_name_words <- function(effect, found, label) {
   terms <- found$model$terms
   where <- effect$where
   variable <- term_words(effect_variables(effect, found), label)
@@ -31,7 +56,7 @@ subject_words <- function(effect, found, label) {
     if (effect$is_net) "net of the offset"
   )
   paste0(
-    "the ", if (is_adjusted && is_plain_effect(effect)) "adjusted ",
+    if (is_adjusted && is_plain_effect(effect)) "adjusted ",
     measure_table[effect$measure, "words"],
     if (length(variable) == 0L) {
       NULL
@@ -42,7 +67,7 @@ subject_words <- function(effect, found, label) {
     } else {
       paste(" for", contrast_words(effect, variable, found$study))
     },
-    if (length(qualifiers) > 0L) paste0(", ", toString(qualifiers), ",")
+    if (length(qualifiers) > 0L) paste0(", ", toString(qualifiers))
   )
 }
 
@@ -51,7 +76,8 @@ contrast_words <- function(effect, variable, study) {
   if (all(tolower(levels) %in% c("true", "false", "yes", "no"))) {
     paste(group_words(effect$level, variable, study), "versus the rest")
   } else {
-    paste(level_names(levels, variable), collapse = " versus ")
+    named <- if (any(is_bare_level(levels))) variable
+    paste(c(named, levels[[1L]], "versus", levels[[2L]]), collapse = " ")
   }
 }
 
@@ -62,6 +88,18 @@ reported_scale <- function(values, effect) {
     none = values, exp = if (effect$is_logged) values else exp(values),
     inverse = stats::make.link(effect$scale)$linkinv(values)
   )
+}
+
+#' How the numbers of an effect are shown, alike for all those of its variable
+#' @param rows A list of the rows that are quoted.
+#' @return A list of the `effect`, its `decimals`, and whether they `are_given`.
+#' @noRd
+effect_style <- function(effect, rows, found) {
+  peers <- Filter(function(estimate) {
+    identical(estimate$variable, effect$variable)
+  }, found$estimates)
+  decimals <- c(found$digits, effect_decimals(c(rows, peers), effect))[[1L]]
+  list(effect = effect, decimals = decimals, are_given = !is.null(found$digits))
 }
 
 #' The decimals that show two digits of the standard error in each of some rows
@@ -80,17 +118,15 @@ effect_decimals <- function(rows, effect) {
   max(decimals_for(at(0.5) - at(-0.5)), -floor(log10(1.96 * limits)))
 }
 
-#' Some values of an effect as text, of which the last two are limits
+#' Some values of an effect as text
 #' @noRd
 effect_numbers <- function(values, style) {
   effect <- style$effect
   values <- reported_scale(values, effect)
-  if (measure_table[effect$measure, "back"] != "exp") {
+  if (style$are_given || measure_table[effect$measure, "back"] != "exp") {
     return(reported_numbers(values, style$decimals))
   }
-  reported_ratios(
-    values, utils::tail(values, 2L) / reported_scale(effect$null, effect)
-  )
+  reported_ratios(values, 1, style$decimals)
 }
 
 margin_words <- function(effect) {

@@ -2,15 +2,17 @@
 # infer-sentences.R.
 
 #' @export
-report_sentences.mar_score_test <- function(x, label, ...) {
+report_sentences.mar_score_test <- function(x, label, unit, ...) {
   found <- test_findings(x, c("gamma", "detectable"))
+  found$rows_word <- unit
+  unit <- c(unit, if (is_dropout(x)) "patients" else "observations")[[1L]]
   list(
     methods = c(
-      hypothesis_sentence(x, label), allowance_sentence(x, found, label),
+      hypothesis_sentence(x, label, unit), allowance_sentence(x, found, label),
       assumption_sentence(found, label)
     ),
     results = c(
-      count_sentences(x, found, label), verdict_sentence(found, label),
+      count_sentences(x, found, label, unit), verdict_sentence(found, label),
       size_sentence(found), second_test_sentences(found), doubt_sentences(found)
     )
   )
@@ -21,9 +23,10 @@ report_sentences.mar_dropout_test <- report_sentences.mar_score_test
 
 #' What was tested, and by which test
 #' @noRd
-hypothesis_sentence <- function(x, label) {
+hypothesis_sentence <- function(x, label, unit) {
   model <- x$model
   sentence(
+    sprintf("%s, ", among_words(test_subgroup(x), unit, label)),
     "we tested whether values of ", label(model$name),
     if (is_dropout(x)) {
       last <- reported_visits(x$series, length(model$visits), label)
@@ -65,7 +68,7 @@ allowance_sentence <- function(x, found, label) {
 
 #' How much was missing among all of the user's rows, and what the test left out
 #' @noRd
-count_sentences <- function(x, found, label) {
+count_sentences <- function(x, found, label, unit) {
   count <- found$missing[["count"]]
   total <- found$missing[["total"]]
   lost <- which(nzchar(x$visits$note) & x$visits$dropped > 0L)
@@ -74,21 +77,21 @@ count_sentences <- function(x, found, label) {
     if (length(lost) > 0L) {
       paste0(
         join_with_and(reported_visits(x$series, lost, label)), " (missed by ",
-        count_of(sum(x$visits$dropped[lost]), "patient"),
-        " at risk), where the test could not be computed"
+        with_commas(sum(x$visits$dropped[lost])),
+        " of those at risk), where the test could not be computed"
       )
     }
   )
   c(
     if (is_dropout(x)) {
       sentence(
-        "of ", count_of(found$patients[["patients"]], "patient"), ", ",
+        "of ", with_commas(found$patients[["patients"]]), " ", unit, ", ",
         attendance_words(found$patients)
       )
     } else {
       sentence(
         "the outcome was missing for ", reported_share(count, total),
-        " observations (", percent(count / total), ")"
+        " ", unit, " (", percent(count / total), ")"
       )
     },
     if (length(excluded) > 0L) {

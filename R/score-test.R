@@ -168,6 +168,11 @@ mar_score_test <- function(formula, data, propensity = NULL,
   model$family <- result$family
   model$source <- if (is.null(data)) arguments$source else source
   model$given <- given_arguments(environment(), arguments)
+  frame <- model$frame
+  model$subgroup <- read_subgroup(
+    written_argument(arguments, "subset"), model$source, arguments$data,
+    model$response, length(frame$rows) + frame$n_incomplete < frame$n
+  )
   if (inherits(arguments$data, "data.table")) {
     model <- with_own_columns(model)
   }

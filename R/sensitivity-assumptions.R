@@ -22,7 +22,7 @@ assumption_meanings <- c(
     "used the reference arm's mean given the baseline terms alone, or jump to",
     "reference within that arm"
   ),
-  RTB = "used each patient's own baseline value as their mean, in every arm"
+  RTB = "took the individual's own baseline value as the mean, in every arm"
 )
 
 # The name of the one scenario in which each reason has its own assumption.

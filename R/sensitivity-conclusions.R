@@ -5,9 +5,8 @@
 #' @noRd
 tipping_key_sentence <- function(found) {
   paste0(
-    "A tipping point is the nearest delta at which the interval comes to ",
-    "include or exclude ", rounded(found$answers[[1L]]$effect$null, 7L),
-    "; attr(, \"tipping\") has them all.",
+    "A tipping point is the nearest delta that changes the conclusion; ",
+    "attr(, \"tipping\") has them all.",
     if (length(found$held) > 0L) {
       paste0(" \"none\" means none ", regions_words(found$held, found), ".")
     }
@@ -178,13 +177,15 @@ rejection_sentence <- function(tips, found) {
   )
 }
 
-marked_tip_sentence <- function(answers, is_brief) {
+#' The cautions on the tipping points, unless the `shown` rows have them all
+#' @noRd
+marked_tip_sentence <- function(answers, is_brief, shown) {
   raised <- unlist(lapply(answers, function(answer) {
     c(answer$tips$raised, if (!is_brief) {
       c(answer$joint$row$raised, answer$lost$row$raised)
     })
   }))
-  if (length(raised) > 0L) {
+  if (!all(raised %in% unlist(shown$raised))) {
     cautions <- named_cautions(unique(raised))
     sentence("at a tipping point marked *, ", caution_words(cautions))
   }

@@ -82,28 +82,37 @@ new_estimator <- function(at, study, effects, shift, search, method,
 #'   made-up one marks the missing values: named character vectors, or `NULL`.
 #' @param source `NULL`, or the `test_source()` of the test that it follows, and
 #'   `statistic` that test's own.
-#' @return Those, with the rows counted as `groups`, `n` and `n_missing`, and
-#'   those of no group as `n_ungrouped` and `missing_ungrouped`.
+#' @param subgroup `NULL`, or the `read_subgroup()` of its rows.
+#' @param arms The `group_counts()` of a trial's arms, if its groups are others.
+#' @return Those, with the rows as their `group_counts()`.
 #' @noRd
 new_study <- function(kind, outcome, recorded, group = NULL, by = NULL,
                       event = NULL, visit = NULL, excluded = 0L, reasons = NULL,
                       labels = NULL, indicators = NULL, source = NULL,
-                      statistic = NULL) {
+                      statistic = NULL, subgroup = NULL, arms = NULL) {
   stopifnot(
     is_one_of(kind, rownames(study_kinds)), is.character(outcome),
     is.logical(recorded), !anyNA(recorded), is.null(group) == is.null(by),
     is.null(group) || is.factor(group) && length(group) == length(recorded),
     excluded >= 0L, length(names(reasons)) == length(reasons)
   )
-  codes <- group_codes(group, length(recorded))
   c(
-    mget(setdiff(names(formals(new_study)), c("recorded", "group"))),
-    list(
-      groups = levels(group), n = tabulate(codes),
-      n_missing = tabulate(codes[!recorded], max(codes, na.rm = TRUE)),
-      n_ungrouped = sum(is.na(codes)),
-      missing_ungrouped = sum(is.na(codes) & !recorded)
-    )
+    mget(setdiff(names(formals(new_study)), c("recorded", "group", "by"))),
+    group_counts(recorded, group, by)
+  )
+}
+
+#' A list of `by`, its `groups` with their `n` and `n_missing`, and the rows of
+#' no group as `n_ungrouped` and `missing_ungrouped`
+#' @inheritParams new_study
+#' @noRd
+group_counts <- function(recorded, group, by) {
+  codes <- group_codes(group, length(recorded))
+  list(
+    by = by, groups = levels(group), n = tabulate(codes),
+    n_missing = tabulate(codes[!recorded], max(codes, na.rm = TRUE)),
+    n_ungrouped = sum(is.na(codes)),
+    missing_ungrouped = sum(is.na(codes) & !recorded)
   )
 }
 

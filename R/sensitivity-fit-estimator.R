@@ -33,7 +33,7 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
     study = list(
       kind = "sample", outcome = analysis$name, event = analysis$event,
       recorded = recorded, group = group, by = groups$by,
-      excluded = analysis$excluded,
+      excluded = analysis$excluded, subgroup = analysis$subgroup,
       labels = c(analysis$labels, groups$labels, imputation$labels)
     ),
     effects = as.list(effect$effects),
@@ -74,7 +74,7 @@ fit_estimator <- function(analysis, imputation, groups, sampling, effect,
 method_sentences.mean_score <- function(method, study, label) {
   imputed <- sentence(
     "missing values were imputed under a pattern-mixture model by the mean ",
-    "score method",
+    "score method (White et al. 2018, Statistica Sinica 28, 1985-2003)",
     if (length(method$auxiliary) > 0L) {
       paste(", using also", join_with_and(term_words(method$auxiliary, label)))
     },
@@ -94,8 +94,10 @@ method_sentences.mean_score <- function(method, study, label) {
   )
   c(
     imputed, contrast_sentence(method$contrast, label),
-    if (isTRUE(method$is_averaged)) {
-      "The model's predictions were averaged over all observations."
+    paper = if (isTRUE(method$is_averaged)) {
+      sentence(
+        "the model's predictions were averaged over all the ", rows_word(study)
+      )
     }
   )
 }

@@ -49,6 +49,10 @@ fit_analysis <- function(fit, read) {
     is_share = outcome$binary || family$variance(1) == 0,
     is_weighted = !is.null(columns[["(weights)"]]),
     dropped = names(beta)[!kept], excluded = length(selected) - length(rows),
+    subgroup = read_subgroup(
+      read$arguments$subset, read$source, read$data, read$response,
+      length(read$rows) < NROW(read$outcome$column)
+    ),
     labels = variable_labels(
       all.vars(read$formula), read$variables, environment(read$formula)
     )

@@ -184,7 +184,7 @@ method_sentences.imputation <- function(method, study, label) {
     if (!is.null(rule)) {
       sentence(
         "response was defined as ", label(rule[[1L]]), " being ", rule[[2L]],
-        " ", label(rule[[3L]])
+        " ", label(rule[[3L]]), ", and any shift was of that score"
       )
     },
     sentence(
@@ -196,7 +196,7 @@ method_sentences.imputation <- function(method, study, label) {
       " under ", normal_model_words(method, label), ", with ",
       error_words(method)
     ),
-    event_sentence(method), plan_sentences(method, study, label)
+    paper = event_sentence(method), plan_sentences(method, study, label)
   )
 }
 
@@ -238,7 +238,7 @@ event_sentence <- function(method) {
       )
     },
     if (!is.null(method$retrieved) && !all(method$assumptions == "MAR")) {
-      "patients with no intercurrent event were taken as missing at random"
+      "those with no intercurrent event were taken as missing at random"
     }
   )
   if (length(clauses) > 0L) sentence(paste(clauses, collapse = "; "))

@@ -89,7 +89,7 @@ mar_sensitivity.mids <- function(object, analysis, shift, delta = NULL,
     study = list(
       kind = "sample", outcome = pooling$model$outcome,
       recorded = !seq_len(nrow(object$data)) %in% imputed$rows, group = group,
-      by = groups$by, labels = c(
+      by = groups$by, subgroup = pooling$model$subgroup, labels = c(
         variable_labels(names(object$data), object$data, emptyenv()),
         groups$labels, pooling$model$labels
       )
@@ -106,7 +106,10 @@ mar_sensitivity.mids <- function(object, analysis, shift, delta = NULL,
       }
     ),
     model = pooling$model$described,
-    cautions = list(passive = passive_dependents(object, imputed$name))
+    cautions = list(
+      passive = passive_dependents(object, imputed$name),
+      whole_counts = !is.null(pooling$model$subgroup)
+    )
   )
   new_sensitivity(estimator, grid, level, margin)
 }

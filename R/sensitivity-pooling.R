@@ -290,9 +290,9 @@ model_classes <- utils::read.table(header = TRUE, row.names = 1L, text = "
 
 #' What the words for an analysis need to know of the user's fit
 #' @param moments Its `fit_moments()`, and `task` its `data` and their `group`.
-#' @return A list of its `outcome` and any `labels` for that, the arguments of
-#'   `new_effects()` for each coefficient as `effects`, and those of
-#'   `new_model()` as `described`.
+#' @return A list of its `outcome`, any `labels` for that, its `subgroup`, the
+#'   arguments of `new_effects()` for each coefficient as `effects`, and those
+#'   of `new_model()` as `described`.
 #' @noRd
 describe_fit <- function(fit, moments, task) {
   terms <- names(moments$estimate)
@@ -326,9 +326,13 @@ describe_fit <- function(fit, moments, task) {
       if (any(is_known)) kind$measure else "coefficient"
   }
   response <- or_null(stats::formula(fit)[-3L][[2L]])
+  call <- as.list(or_null(stats::getCall(fit)))
   outcome <- if (is.null(response)) "the outcome" else variable_name(response)
   list(
-    outcome = outcome, effects = effects,
+    outcome = outcome, effects = effects, subgroup = read_subgroup(
+      call$subset, call$data, task$data, response,
+      isTRUE(nrow(design$x) + moments$omitted < nrow(task$data))
+    ),
     labels = if (called_name(response) == "Surv") {
       stats::setNames("the time to the event", outcome)
     },

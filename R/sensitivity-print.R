@@ -38,30 +38,34 @@ print_block <- function(result, digits, is_brief) {
   shown <- rows_to_show(found)
   tips <- join_rows(lapply(answers, `[[`, "tips"))
   # A sentence for each of many answers would bury them.
-  is_brief <- is_brief || length(answers) > 3L ||
-    length(answers) > 1L && length(tips$term) > 4L
+  is_brief <- is_brief || length(answers) > 2L ||
+    length(answers) > 1L && length(tips$term) > 2L
   held <- unlist(lapply(answers, `[[`, "held"), FALSE)
+  method <- method_sentences(found$method, found$study, identity)
   lines <- list(
-    attainable_sentence(if (is_brief) found$held else held, found),
-    marked_tip_sentence(answers, is_brief), support_sentences(found, is_brief),
+    c(
+      if (is_brief) tipping_key_sentence(found),
+      attainable_sentence(if (is_brief) found$held else held, found),
+      marked_tip_sentence(answers, is_brief, shown)
+    ),
+    support_sentences(found, is_brief),
     c(scale_sentences(found), own_estimate_sentence(found, digits)),
     c(parameter_sentence(found), grid_sentence(shown, found)),
-    c(missing_count_sentence(found), dropout_sentences(found)),
     c(
-      method_sentences(found$method, found$study, identity),
-      assumption_key_sentence(found)
+      missing_count_sentence(found), dropout_sentences(found),
+      row_sentences(found$study)
     ),
-    model_sentences(found), analysis_caution_line(shown, found)
+    c(
+      setdiff(method, method[grep("^paper", names(method))]),
+      assumption_key_sentence(found), model_sentences(found$model)
+    ),
+    analysis_caution_line(shown, found)
   )
   list(
     title = analysis_title(shown, found),
     table = estimate_table(shown, found, digits, is_brief),
     lines = c(
-      if (is_brief) {
-        tipping_key_sentence(found)
-      } else {
-        unlist(lapply(answers, conclusion_lines, found))
-      },
+      if (!is_brief) unlist(lapply(answers, conclusion_lines, found)),
       vapply(lines[lengths(lines) > 0L], paste, "", collapse = " ")
     )
   )
@@ -78,7 +82,8 @@ analysis_title <- function(shown, found) {
     if (all(shown$term == effect$term)) {
       effect_words(effect, found)
     } else {
-      if (effect$is_average) effect$variable else "coefficients"
+      is_one <- all(effect_of(shown, found, "variable") %in% effect$variable)
+      if (is_one && !is.na(effect$level)) effect$variable else "coefficients"
     },
     if (length(assume) == 1L) {
       paste0(" ", if (assume %in% rownames(assumption_table)) "under ", assume)
@@ -141,30 +146,14 @@ parameter_sentence <- function(found) {
   )
 }
 
-#' What the rows that are not `shown` hold, or `NULL` if there are none
+#' Where the rows that are not `shown` are, or `NULL` if there are none
 #' @noRd
 grid_sentence <- function(shown, found) {
   count_away <- function(rows) sum(!is_at_origin(rows, found))
-  if (count_away(found$rows) == count_away(shown) &&
-        all(answer_keys(found$rows) %in% answer_keys(shown))) {
-    return(NULL)
+  if (count_away(found$rows) != count_away(shown) ||
+        !all(answer_keys(found$rows) %in% answer_keys(shown))) {
+    paste0("tidy() gives all ", count_of(nrow(found$rows), "row"), ".")
   }
-  answer <- found$answers[[1L]]
-  total <- answer$crossed[["total"]]
-  paste0(
-    "tidy() gives all ", count_of(nrow(found$rows), "row"),
-    if (length(found$answers) == 1L && !is.null(answer$crossed)) {
-      paste0(
-        "; the result stays ",
-        side_words(answer$estimate$conclusion, answer$effect), " in ",
-        with_commas(answer$crossed[["held"]]), " of ",
-        count_of(total, paste0(
-          if (total < nrow(answer$rows)) "attainable ", "combination"
-        ))
-      )
-    },
-    "."
-  )
 }
 
 missing_count_sentence <- function(found) {
@@ -186,21 +175,31 @@ assumption_key_sentence <- function(found) {
   }
 }
 
+#' Which rows were left out
+#' @noRd
+row_sentences <- function(study) {
+  condition <- study$subgroup$condition
+  c(
+    if (!is.null(condition)) {
+      sentence("subgroup: ", if (nzchar(condition)) condition else "some rows")
+    },
+    if (study$excluded > 0L) {
+      count <- count_of(study$excluded, study_kinds[study$kind, "row"])
+      sentence("left out for incomplete covariates: ", count)
+    }
+  )
+}
+
 #' What else the model had, and what it left out
 #' @noRd
-model_sentences <- function(found) {
-  model <- found$model
-  study <- found$study
+model_sentences <- function(model) {
   listed <- function(opening, items) {
     if (length(items) > 0L) sentence(opening, enumerate(items, ""))
   }
   c(
     if (model$is_weighted) "The analysis is weighted.",
     listed("the estimates are net of the offset ", model$offsets),
-    listed("dropped as constant or collinear: ", model$dropped),
-    listed("left out for incomplete covariates: ", if (study$excluded > 0L) {
-      count_of(study$excluded, study_kinds[study$kind, "row"])
-    })
+    listed("dropped as constant or collinear: ", model$dropped)
   )
 }
 

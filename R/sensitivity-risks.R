@@ -77,7 +77,11 @@ risk_estimates <- function(chances, delta, problem) {
         "separation", "The log odds ratio is infinite, in the trial or once ",
         "one patient is left out: the outcome is nearly always 0, or nearly ",
         "always 1, in some arm. Analyse another `visit`, use fewer terms, or ",
-        "make the trial with `family = gaussian` for a difference of risks."
+        if (is_normal_family(problem$trial$family)) {
+          "analyse the score itself, without `responder`."
+        } else {
+          "make the trial with `family = gaussian` for a difference of risks."
+        }
       )
     }
     none <- rep(NA_real_, max(2L * length(problem$arm_designs) - 1L, 2L))

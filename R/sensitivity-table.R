@@ -54,8 +54,11 @@ estimate_table <- function(rows, found, digits, with_tips) {
     fixed <- sprintf("%.*f", pmin(decimals, 9), values)
     ifelse(decimals > 9 | abs(values) > 1e12, rounded(values, digits), fixed)
   }
+  terms <- vapply(found$answers, function(answer) {
+    effect_words(answer$effect, found)
+  }, "")[match(answer_keys(rows), unique(answer_keys(rows)))]
   table <- c(
-    if (any(rows$term != rows$term[[1L]])) list(term = rows$term),
+    if (any(terms != terms[[1L]])) list(term = terms),
     if (length(found$assume) > 1L) list(assume = rows$assume),
     position_columns(rows, found, max(digits - 1L, 1L)),
     list(estimate = shown(rows$estimate), std.error = shown(rows$std.error))

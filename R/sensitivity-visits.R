@@ -38,7 +38,10 @@ visits_estimator <- function(problem, at, unshifted, shift, search, method,
       reasons = if (!any(study$by %in% trial$reason_name)) {
         count_reasons(trial[["reason"]][is_after_onset(problem)])
       },
-      indicators = filled_indicators(trial)
+      indicators = filled_indicators(trial), subgroup = trial$subgroup,
+      arms = if (study$kind == "grouped" && nlevels(trial$arm) > 1L) {
+        group_counts(recorded, trial$arm, trial$arm_name)
+      }
     )),
     effects = c(
       visit_effects(problem, design, link), list(df = reference_df(trial))
@@ -183,7 +186,7 @@ terms_beyond <- function(design, model, weights, trial) {
 #' @inheritParams method_sentences
 #' @noRd
 plan_sentences <- function(method, study, label) {
-  departing <- method$by_reason[method$by_reason != "MAR"]
+  departing <- departures_words(method$by_reason)
   defined <- intersect(method$assumptions, names(assumption_meanings))
   c(
     if (length(method$history) > 0L) {
@@ -199,15 +202,12 @@ plan_sentences <- function(method, study, label) {
       )
     },
     if (length(departing) > 0L) {
-      reasons <- vapply(split(names(departing), departing), join_with_and, "")
-      words <- assumption_table[names(reasons), "words"]
       sentence(
-        "by the reason for dropout, the assumption was ",
-        toString(paste(words, "for", reasons)),
+        "by the reason for dropout, the assumption was ", departing,
         ", and that any others were like those who stayed"
       )
     },
-    vapply(defined, function(code) {
+    paper = vapply(defined, function(code) {
       words <- assumption_table[code, "words"]
       sentence(words, " ", assumption_meanings[[code]])
     }, "", USE.NAMES = FALSE),
@@ -219,4 +219,15 @@ plan_sentences <- function(method, study, label) {
       )
     }
   )
+}
+
+#' "jump to reference for death", or `NULL` if every reason is taken as MAR
+#' @param by_reason The `assumptions_by_reason()`.
+#' @noRd
+departures_words <- function(by_reason) {
+  departing <- by_reason[by_reason != "MAR"]
+  if (length(departing) > 0L) {
+    reasons <- vapply(split(names(departing), departing), join_with_and, "")
+    toString(paste(assumption_table[names(reasons), "words"], "for", reasons))
+  }
 }

@@ -145,7 +145,7 @@ weighting_estimator <- function(test, fit, design, groups = NULL,
       kind = "sample", outcome = test$model$name, recorded = recorded,
       event = frame$outcome_levels[2L], group = group, by = groups$by,
       excluded = frame$n_incomplete, source = test_source(test),
-      statistic = test$statistic,
+      statistic = test$statistic, subgroup = test$model$subgroup,
       labels = c(frame$labels, labels, groups$labels)
     ),
     effects = c(

@@ -4,7 +4,8 @@
 
 #' How an estimator made its numbers, as sentences for a print and a paper
 #'
-#' Each estimator's file has a method for its `code`.
+#' Each estimator's file has a method for its `code`. A sentence whose name
+#' starts with "paper" is left to the report and the help page.
 #' @param method That of `new_estimator()`.
 #' @noRd
 method_sentences <- function(method, study, label) {
@@ -127,7 +128,7 @@ shifted_words <- function(found, count = NA) {
 #' @param missing That of the findings, and `places` the words for each group.
 #' @noRd
 missing_words <- function(missing, places, study) {
-  noun <- paste0(" ", study_kinds[study$kind, "row"], "s")
+  noun <- paste0(" ", rows_word(study))
   if (sum(missing$n) < missing$total) {
     each <- join_with_and(paste0(with_commas(missing$missing), places))
     whole <- reported_share(missing$absent, missing$total)
@@ -136,6 +137,12 @@ missing_words <- function(missing, places, study) {
   shares <- reported_share(missing$missing, missing$n)
   shares[[1L]] <- paste0(shares[[1L]], noun)
   join_with_and(paste0(shares, places))
+}
+
+#' The plural word for a study's rows, which may be the user's own
+#' @noRd
+rows_word <- function(study) {
+  c(study$rows_word, paste0(study_kinds[study$kind, "row"], "s"))[[1L]]
 }
 
 group_noun <- function(study) {
@@ -163,7 +170,8 @@ in_group_words <- function(groups, study) {
   replace(words, is.na(groups), "")
 }
 
-#' Levels as a paper names their groups: "the drug arm", but "dose 2"
+#' Levels as a paper names their groups: "the drug arm", but "the arm with
+#' dose 2"
 #' @inheritParams level_names
 #' @noRd
 group_words <- function(levels, variable, study) {
@@ -173,7 +181,7 @@ group_words <- function(levels, variable, study) {
   ifelse(
     is.na(with),
     ifelse(
-      is_bare_level(levels), level_names(levels, variable),
+      is_bare_level(levels), paste("the", noun, "with", variable, levels),
       paste("the", levels, noun)
     ),
     paste("the", noun, with, variable)

@@ -28,6 +28,7 @@
 #   dropped     NULL, or the `outcome` and `arm` of the patients who were left
 #               out for an incomplete baseline, and the `variables` they lacked
 #   filled      NULL, or by name how many values of a variable were filled in
+#   subgroup    NULL, or the `read_subgroup()` of its patients
 #   layout      where the patients are in the data (trial-layout.R), and the
 #               baseline `variables` of them all, of whom `frame$rows` are used
 #   response    the expression of the outcome, and `source` that of the data

@@ -205,6 +205,7 @@ read_trial <- function(arguments, settings, fill = FALSE) {
   }
   trial <- read_visits(arguments)
   trial$control <- settings$control
+  trial$subgroup <- trial_subgroup(arguments, trial$layout)
   trial$reading$fill <- fill
   trial <- read_baseline(trial, arguments)
   # The NA lets a trial with nothing missing pass the checks of an outcome.
@@ -276,6 +277,35 @@ read_visits <- function(arguments) {
     labels = NULL, layout = layout, variables = list(),
     response = short_expression(response), source = arguments$source,
     data = data[seq_along(data)], reading = reading
+  )
+}
+
+#' The `read_subgroup()` of a trial
+#'
+#' A condition that picks some of a patient's rows, such as a visit or an ADaM
+#' parameter, defines none. In data that are picked already, only its name can
+#' show that.
+#' @noRd
+trial_subgroup <- function(arguments, layout) {
+  subset <- short_expression(arguments$subset)
+  source <- arguments$source
+  if (is.null(subset) && !is.call(source)) {
+    return(NULL)
+  }
+  ids <- read_key("id", arguments, layout$n)$values
+  first <- if (is.null(ids)) seq_len(layout$n) else match(ids, ids)
+  is_part <- !all(first %in% first[c(layout$rows, which(is.na(ids)))])
+  is_of_rows <- function(name) {
+    column <- arguments$variables[[name]]
+    NROW(column) != layout$n || grepl("^(PARAM|DTYPE$|ANL[0-9]+FL$)", name) ||
+      !identical(c(take_rows(column, first)), c(take_rows(column, TRUE)))
+  }
+  named <- intersect(
+    c(all.vars(subset), all.vars(source)), names(arguments$variables)
+  )
+  read_subgroup(
+    if (is_part) subset, source, arguments$data, arguments$formula[[2L]],
+    is_part, barred = Filter(is_of_rows, named)
   )
 }
 
