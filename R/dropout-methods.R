@@ -1,38 +1,30 @@
 #' The summary and other methods of a dropout test
 #'
-#' `summary()` reads the result in plain words, and adds to
-#' [the print][print.mar_dropout_test] the table by visit and the agreement
-#' test. `update()` works as it does [for a score test][update.mar_score_test].
-#'
-#' There is no `confint()` or [mar_power()] for dropout: both would have to
-#' allow for the way that \eqn{\gamma}{gamma} changes who is at risk at later
-#' visits.
+#' `summary()` adds to [the print][print.mar_dropout_test] a reading in plain
+#' words, the table by visit and the agreement test. There is no `confint()` or
+#' [mar_power()] for dropout, since \eqn{\gamma}{gamma} changes who is at risk
+#' at later visits.
 #'
 #' @param x,object,formula A result of [mar_dropout_test()], or for `print()`
 #'   its summary.
 #' @param digits A whole number: the significant digits to show.
-#' @param ... For `update()`, named arguments of [mar_dropout_test()], where `.`
-#'   in `propensity` stands for the terms that it had. Otherwise not used.
-#' @param formula. Changes to the formula, as in [update.formula()]. For a test
-#'   of a [mar_trial()], another trial.
-#' @inheritParams update.mar_score_test
+#' @param formula.,evaluate,... As in [update.mar_score_test()]. For a test of a
+#'   [mar_trial()], `formula.` is another trial.
 #' @return
 #' * `summary()` gives a list with the result's `visits` and `patients`, a data
 #'   frame of the three `tests`, and the `reading`, `left_out`, `agreement` and
-#'   `cautions` of [summary.mar_score_test()]. The agreement test of a flexible
-#'   test adds up those of the visits, and does not exist under `cluster`.
+#'   `cautions` of [summary.mar_score_test()]. A flexible test's agreement test
+#'   adds up those of the visits, and does not exist under `cluster`.
 #' * `model.frame()` gives a row for each visit at risk: the outcome, the
 #'   models' variables, `(id)`, `(visit)` and any `(weights)` and `(cluster)`. A
 #'   variable is constant at the visits before it exists.
-#' * `formula()` gives `formula` as it was written.
+#' * `formula()` gives `formula` as it was written, and `update()` a new test.
 #' @seealso [plot.mar_dropout_test()]
 #' @examples
-#' test <- mar_dropout_test(
-#'   change ~ therapy + baseline, antidepressant, id = patient, visit = week,
+#' summary(mar_dropout_test(
+#'   change ~ therapy + baseline, antidepressant, patient, week,
 #'   propensity = ~ therapy + previous(change)
-#' )
-#' summary(test)
-#' update(test, propensity = ~ . + previous(change, 2))
+#' ))
 #' @export
 summary.mar_dropout_test <- function(object, ...) {
   check_unused(..., .generic = "summary")

@@ -2,118 +2,89 @@
 #'
 #' Tests whether the chance of leaving a study with repeated visits depends on
 #' the outcome that would have been recorded next, given what was recorded
-#' before. It takes a [mar_trial()], as in
-#' `mar_dropout_test(trial, propensity)`, or the data and formula of one.
+#' before. A positive statistic says that patients with larger outcomes are more
+#' likely to stay. A trial of the usual size gives little power, so make
+#' [mar_sensitivity()] the main result.
 #'
-#' A patient is at risk at a visit if all the earlier ones were recorded. The
-#' first visit has no history, and does not enter. At each of the others, the
-#' outcome model has the terms of `formula`, the previous outcome, and the mean
-#' of the outcomes before that. The propensity model has the terms of
-#' `propensity` and an intercept for the visit, and under the alternative also
-#' \eqn{\gamma}{gamma} times the outcome. Missing at random (MAR) is
-#' \eqn{\gamma = 0}{gamma = 0}. A positive statistic says that patients with
-#' larger outcomes are more likely to stay.
+#' At each visit but the first, the outcome model has the trial's terms, the
+#' previous outcome, and the mean of those before that. The propensity model has
+#' the terms of `propensity` and an intercept for the visit.
 #'
 #' * `"flexible"`, the default, runs the flexible test of [mar_score_test()]
 #'   within each visit, and adds up the scores and their variances.
-#' * `"S2"` and `"S1"` fit all the visits together. The outcome model's
-#'   coefficients differ by visit, as does the normal variance of S1, and the
-#'   propensity model's slopes are shared. They reject a true MAR too often when
-#'   that model is wrong.
+#' * `"S2"` and `"S1"` fit an outcome model for each visit, but share the
+#'   propensity model's slopes. They reject a true missing at random (MAR) too
+#'   often when that model is wrong.
 #'
 #' @section What the test assumes:
 #' Whatever predicts the outcome and is left out of `propensity` must have no
 #' direct effect on dropout. With only `previous(y)` there, that includes the
-#' earlier outcomes. **Dropout that follows a recorded change is MAR, yet
-#' looks like missing not at random (MNAR) to such a test.** So every result
-#' also has the test with `previous(y)` and `earlier(y)` added to `propensity`,
-#' and a rejection that this does not confirm carries the caution `change`. The
-#' other cautions are those of [mar_cautions]. Neither test allows for a
-#' baseline score that is left out, so if dropout may follow the change from
+#' earlier outcomes. **Dropout that follows a recorded change is MAR, yet such a
+#' test often rejects it.** So every result also has the test with
+#' `previous(y)` and `earlier(y)` added to `propensity`. Neither test allows for
+#' a baseline score that is left out, so if dropout may follow the change from
 #' baseline, make that change the outcome or a term of `propensity`.
 #'
-#' A trial of the usual size gives the test little power, so a large p-value is
-#' no support for MAR. Make the sensitivity analysis the main result, and give
-#' the test beside it. `vignette("dropout")` shows both, and
-#' `vignette("method")` has the test's size and power.
-#'
 #' @section Earlier visits in a formula:
-#' * `previous(x)` is `x` at the previous visit, and `previous(x, 2)` at the one
-#'   before.
-#' * `earlier(x)` is the mean of `x` over all the visits before the previous
-#'   one.
+#' `previous(x)` is `x` at the previous visit, `previous(x, 2)` is `x` at the
+#' one before, and `earlier(x)` is its mean over all visits before the previous
+#' one. `x` is anything measured at each visit, and in wide data is written as
+#' `cbind(x1, x2, x3)` unless it is the outcome. These are notation and not
+#' functions. They may be used inside other terms, and have no effect at visits
+#' before they exist.
 #'
-#' `x` may be the outcome, or anything else that is measured at each visit. They
-#' can be used inside other terms, as in `I(previous(y) - previous(y, 2))`. At
-#' the visits before it exists, such a term has no effect. These two are
-#' notation and not functions, so your own functions of the same names play no
-#' part. In wide data, the outcome is named as [mar_trial()] says, and another
-#' measurement is written as in `previous(cbind(x1, x2, x3))`.
-#'
-#' Any other variable must have one value for each patient, and an expression in
-#' such variables is evaluated on one row for each. `propensity` may also use
-#' the visit, as in `factor(week) * previous(y)`, or any column that has one
-#' value for each visit.
+#' Any other variable must have one value for each patient, and is evaluated on
+#' one row for each. `propensity` may also use the visit, as in
+#' `factor(week) * previous(y)`, or any column with one value for each visit.
 #'
 #' @section Who is at risk:
-#' * Only a patient's first missed visit enters the test, whether or not they
-#'   come back, since who will return is not known at the time. Such gaps are
-#'   counted in the print, with a warning if most patients come back.
-#' * Patients who miss the first visit are never at risk. They are counted, and
-#'   kept for a sensitivity analysis.
-#' * A visit at which nobody leaves adds nothing. Nor does one whose models
-#'   cannot be fitted for lack of patients, which gets a warning.
-#' * A level in which nobody stays at some visit, such as a small site, gets a
-#'   caution. Its patients are predicted as if `formula` lacked that factor. If
-#'   the factor is in `propensity`, they add nothing at that visit. With a
-#'   binary outcome, merge small sites: many of them raise the false alarms.
+#' * A patient is at risk at a visit if all the earlier ones were recorded. So
+#'   only their first missed visit counts, whether or not they come back, and
+#'   those who miss the first visit never enter the test.
+#' * A visit adds nothing if nobody leaves, or if it has too few patients for
+#'   the models.
+#' * Where nobody in a level, such as a small site, stays for a visit, its
+#'   patients are predicted without that factor, and add nothing if it is in
+#'   `propensity`. With a binary outcome, merge small sites: many of them raise
+#'   the false alarms.
 #' * A patient who lacks a baseline variable of `propensity` is dropped with a
-#'   warning, unless the trial fills such values in. So is a single visit at
-#'   risk whose `previous(x)` is missing.
+#'   warning, unless the trial fills it in. So is a visit whose `previous(x)` is
+#'   missing.
 #'
-#' @param formula A [mar_trial()], or a two-sided formula from which to make
-#'   one. After a trial, the second argument is `propensity`, and `data`, `id`,
-#'   `visit`, `family`, `weights`, `cluster` and `subset` are refused. It needs
-#'   two visits or more, and no `event`. Its `common` terms count as terms of
-#'   `formula`, with a coefficient at each visit.
-#' @param data,id,visit,family,weights,cluster,subset As in [mar_trial()].
+#' @param formula A [mar_trial()] with two visits or more and no `event`, or a
+#'   two-sided formula from which to make one. After a trial, the second
+#'   argument is `propensity`. Its `common` terms get a coefficient at each
+#'   visit.
+#' @param data,id,visit,family,weights,cluster,subset With a formula only, as in
+#'   [mar_trial()].
 #' @param propensity A one-sided formula: the terms on which dropout may depend
-#'   under MAR, such as `~ arm + previous(y)`. It has no default.
+#'   under MAR.
 #' @param method `"flexible"`, `"S2"` or `"S1"`.
-#' @param ... Must be empty. There is no `dispersion` or `start`.
-#' @inheritParams mar_score_test
-#' @return An object of class `c("mar_dropout_test", "htest")`, with the usual
-#'   `statistic` (named `z`), `p.value`, `null.value`, `alternative`, `method`
-#'   and `data.name`, under clusters `parameter` (the degrees of freedom), and
+#' @param link,alternative,control As in [mar_score_test()].
+#' @param ... Must be empty.
+#' @return An `htest` of class `mar_dropout_test`, with the fields of
+#'   [mar_score_test()], where `n` and `n_missing` count visits at risk, and
 #' \describe{
-#'   \item{`score`, `variance`}{The score and its estimated variance.}
-#'   \item{`n`, `n_missing`}{The visits at risk, and how many were missed.}
-#'   \item{`earlier`}{The test with the earlier visits in the propensity model
-#'     too: a list of its `statistic` and `p.value`, the terms that were `added`
-#'     and, if there is no such test, the `reason`.}
+#'   \item{`earlier`}{The test with the earlier visits in the propensity model:
+#'     its `statistic` and `p.value`, the terms `added` and, if there is no such
+#'     test, the `reason`.}
 #'   \item{`visits`}{A data frame with a row for each `visit`: how many patients
 #'     were `recorded` and `at_risk`, how many of the latter `dropped` and how
 #'     many of those `returned`, the `score`, its part `z` of the statistic, and
 #'     a `note` if the visit adds nothing.}
-#'   \item{`patients`}{Named counts: all the `patients`, those who are
-#'     `complete`, the `dropouts` who never return, those `with_gaps` and their
-#'     `gaps`, those of them who `missed_first`, and the `unrecorded`.}
+#'   \item{`patients`}{Named counts: all the `patients`, the `complete`, the
+#'     `dropouts` who never return, those `with_gaps` and their `gaps`, those of
+#'     them who `missed_first`, and the `unrecorded`.}
 #'   \item{`outcome_fit`, `propensity_fit`}{Lists with the `coefficients`.}
-#'   \item{`checks`, `series`, `model`}{For the methods. Their layout is
-#'     internal.}
+#'   \item{`checks`, `series`, `model`}{Internal. They hold a copy of the
+#'     variables that were used.}
 #' }
-#' The object holds a copy of the variables that were used, and nothing else of
-#' the calling environment. It can be saved with [saveRDS()].
-#' @seealso [print.mar_dropout_test()] and [plot.mar_dropout_test()] for the
-#'   methods, [mar_sensitivity.mar_dropout_test()] for the tipping point, and
-#'   [mar_score_test()] for one visit.
+#' @seealso [summary.mar_dropout_test()], [mar_cautions], `vignette("dropout")`
 #' @examples
 #' trial <- mar_trial(
 #'   change ~ baseline, antidepressant, patient, week, arm = therapy
 #' )
-#' test <- mar_dropout_test(trial, ~ therapy + previous(change))
-#' test
-#' test$visits
+#' mar_dropout_test(trial, ~ therapy + previous(change))
 #' @aliases previous earlier
 #' @export
 mar_dropout_test <- function(formula, data, id, visit, propensity,

@@ -1,139 +1,115 @@
 #' What the cautions on a result mean
 #'
-#' A result is checked whenever it is shown. What the checks find is in its
-#' print and in the column `caution` of its tables, and [mar_report()] keeps
-#' whatever changes the conclusion. The thresholds are this package's own, and
-#' the absence of a caution does not show that the assumptions hold.
+#' A caution is a doubt about a result. It appears in the print and in the
+#' column `caution`, and [mar_report()] keeps any that changes the conclusion.
+#' The thresholds are this package's own, and the absence of a caution does not
+#' show that the assumptions hold.
 #'
 #' @section On a test:
 #' The names are those of `summary(x)$cautions`.
 #' \describe{
 #'   \item{`weak`}{The test has under 80% power against an odds ratio of 3 per
-#'     standard deviation of the outcome, or of 9 between the values of a binary
-#'     one. A large p-value is then no support for missing at random (MAR). Rest
-#'     your conclusion on [mar_sensitivity()]. A dropout test without this
-#'     caution may still be weak.}
+#'     standard deviation of the outcome, or of 9 for a binary one. A large
+#'     p-value is then no support for missing at random (MAR), so rely on
+#'     [mar_sensitivity()]. A dropout test may be weak without this caution.}
 #'   \item{`shape`}{There is no exclusion restriction, or it gives under a tenth
 #'     of the information. S1 and S2 then see only a bend in the mean, which a
-#'     curved mean causes under MAR too, so a rejection is no evidence against
-#'     MAR. Put an instrument in `formula` but not in `propensity`, and use
-#'     `method = "flexible"`. An instrument predicts the outcome and has no
-#'     direct effect on missingness. Choose it from knowledge of the study,
-#'     never by its p-value. If there is none, use [mar_sensitivity()].}
+#'     curved mean causes under MAR too.
+#'     [Leave a variable out][mar_score_test] and use the flexible test, or use
+#'     [mar_sensitivity()].}
 #'   \item{`unchecked`}{S1 or S2 rejects through terms such as `I(x^2)`, whose
 #'     variables are all in the propensity model. Act as for `shape`.}
 #'   \item{`unconfirmed`}{S1 or S2 rejects and the flexible test does not, or
 #'     has the other sign. The propensity model may lack a curve or an
 #'     interaction. Report the flexible test.}
-#'   \item{`disagreement`}{The agreement test of [summary.mar_score_test()]
-#'     rejects at the 5% level: the sources of information point to different
-#'     values of \eqn{\gamma}{gamma}. An instrument may affect missingness
-#'     directly, or for S1 and S2 the mean may be wrong. Move the suspect into
-#'     `propensity`, and report every model that you tried.}
-#'   \item{`reduced`}{There were too few missing or recorded outcomes for all
-#'     the curves and products of the flexible test. A MAR mechanism of a shape
-#'     that was lost can make it reject. Merge levels, or drop minor variables.}
-#'   \item{`pattern`}{The test rejects, but rows with similar values of the
-#'     propensity variables share over a tenth of the flexible test's score, and
-#'     more than chance explains. Missingness and the left-out variable then
-#'     follow a pattern that the test could not, such as a threshold on the sum
-#'     of two variables, and that is MAR. Add what you suspect to `propensity`
-#'     as a variable of its own, and test again. Repeated rows of one subject
-#'     can raise it too: give `cluster`.}
+#'   \item{`disagreement`}{The [agreement test][summary.mar_score_test] rejects
+#'     at the 5% level. An instrument may affect missingness directly, or for S1
+#'     and S2 the mean may be wrong. Move the suspect into `propensity`, and
+#'     report every model that you tried.}
+#'   \item{`reduced`}{There were too few outcomes for all the curves and
+#'     products of the flexible test, so MAR of a shape that was lost can make
+#'     it reject. Merge levels, or drop minor variables.}
+#'   \item{`pattern`}{The test rejects, but rows with similar propensity
+#'     variables share over a tenth of the flexible score, and more than chance
+#'     explains. Missingness may follow a pattern that the test could not, such
+#'     as a threshold on a sum, which is MAR. Add what you suspect to
+#'     `propensity` as a variable. If subjects have several rows, give
+#'     `cluster`.}
 #'   \item{`small`}{Fewer than 10 outcomes are missing or recorded, or there are
 #'     fewer than 20 clusters. The p-value is rough.}
-#'   \item{`strong`}{This is on a flexible test's estimate of
-#'     \eqn{\gamma}{gamma} and its confidence set, and not on the p-value. At
-#'     the estimate, the weighted recorded rows are worth under half their
-#'     number. The set then misses more often than its level says, mostly by
-#'     lying too near 0. Let a sensitivity analysis go beyond it.}
-#'   \item{`parametric`}{This is on a confidence set that version 0.2.0 made
-#'     after a flexible test, from the parametric models. Make it again.}
+#'   \item{`strong`}{At a flexible test's estimate of \eqn{\gamma}{gamma}, the
+#'     weighted recorded rows are worth under half their number. The p-value
+#'     stands, but the confidence set tends to lie too near 0. Let a sensitivity
+#'     analysis go beyond it.}
+#'   \item{`parametric`}{Version 0.2.0 made this confidence set from the
+#'     parametric models, after a flexible test. Make it again.}
 #'   \item{`change`}{A dropout test rejects, but not with the earlier outcomes
-#'     in the propensity model too. Dropout that follows a recorded change is
-#'     MAR, and does just that. So may a real dependence, as the second test has
-#'     far less power. Report both tests.}
+#'     in the propensity model. Dropout may follow a recorded change, which is
+#'     MAR, or the second test may lack power. Report both.}
 #'   \item{`gaps`}{Most patients who miss a visit come back, so a dropout test
-#'     says more about skipped visits than about dropout.}
+#'     is mainly one of skipped visits.}
 #' }
 #'
 #' @section On a sensitivity analysis or a trial:
 #' \describe{
 #'   \item{Too few outcomes or clusters}{A group has fewer than 10 recorded
-#'     outcomes, or there are fewer than 20 clusters. Intervals are rough.}
-#'   \item{A few heavily weighted rows}{Few recorded rows stand for the missing
-#'     ones, and the interval is too short.}
+#'     outcomes, or there are fewer than 20 clusters or patients.}
+#'   \item{A few heavily weighted rows}{The rows that stand for a group's
+#'     missing ones are worth fewer than 10, and the interval is too short.}
 #'   \item{The imputed values ignore a term}{The imputation model lacks a term
-#'     of the analysis, which biases its coefficient. Add it to `formula`.}
-#'   \item{Fewer than five events}{An arm of a binary trial has under five of
-#'     one outcome at the analysed visit. Intervals are rough, and a shift
-#'     multiplies odds that are hardly known.}
+#'     of `target`, which can bias its coefficient. Add it to `formula`.}
+#'   \item{Fewer than five events}{An arm has under five of one outcome at the
+#'     analysed visit. Intervals are rough, and a shift multiplies odds that are
+#'     hardly known.}
 #'   \item{The model is separated}{It predicts some outcomes with certainty, as
-#'     in a group with no event. The coefficients that do so are infinite, so
-#'     their estimates and intervals show only where the fit stopped, and they
-#'     have no tipping point. No finite shift moves those rows. Merge levels, or
-#'     use fewer terms.}
-#'   \item{The missing rows lie beyond the covariates}{In the terms that are
-#'     named, the rows that lack the outcome lie outside the range of those that
-#'     have it: on average by over half a standard deviation, or a quarter if
-#'     most of them are outside. Their means then rest on the form of the
-#'     model, even under MAR, and may be impossible. Try a simpler form, or
-#'     analyse only the rows within range.}
-#'   \item{The interval of a proportion passes 0 or 1}{It is a Wald interval,
-#'     which needs more events. The fit of `y ~ 1` without `effect` gives one on
-#'     the log odds scale.}
-#'   \item{More rows were left out than were varied}{Rows that lack a covariate
-#'     are dropped, and no shift reaches them. Here they outnumber the missing
-#'     outcomes, so the analysis addresses the smaller part of what was lost.
-#'     [Impute them][mar_sensitivity.mids] instead.}
-#'   \item{A level with no recorded outcome}{Your fit has no coefficient for
-#'     it. Its rows are predicted as the average of the other levels, each
-#'     counted by the weight of its recorded rows. A site within a country takes
-#'     the average of that country's sites.}
+#'     in a group with no event. The coefficients that do so have no valid
+#'     estimate, interval or tipping point, and no finite shift moves those
+#'     rows. Merge levels, or use fewer terms.}
+#'   \item{The missing rows lie beyond the covariates}{In the named terms they
+#'     lie outside the recorded rows' range, on average by over half a standard
+#'     deviation, or a quarter if most are outside. Their means rest on the
+#'     model's form, even under MAR. Try a simpler form, or analyse only the
+#'     rows within range.}
+#'   \item{The interval of a proportion passes 0 or 1}{It is a Wald interval.
+#'     The fit of `y ~ 1` without `effect` gives one on the log odds scale.}
+#'   \item{More rows were left out than were varied}{No shift reaches the rows
+#'     that lack a covariate. [Impute them][mar_sensitivity.mids] instead.}
+#'   \item{A level with no recorded outcome}{It takes the average of the other
+#'     levels, weighted by their recorded rows. A site within a country takes
+#'     that of its country's sites.}
 #'   \item{Auxiliary values were filled in}{They got an indicator, and their
-#'     linear prediction from the terms of your model. The standard errors take
-#'     those predictions as known, so they are too small if many are filled.}
-#'   \item{A passively imputed variable}{mice computed it from the variable that
-#'     is shifted, and it stays as it was. Compute it inside `analysis`, or
-#'     ignore this if your model lacks it.}
+#'     linear prediction from your model's terms. The standard errors are too
+#'     small if many are filled.}
+#'   \item{A passively imputed variable}{mice computed it from the shifted
+#'     variable, and it stays as it was. If your model has it, compute it inside
+#'     `analysis`.}
 #'   \item{Too few patients in a level}{The level, such as a small site, could
-#'     not have a coefficient of its own. In a dropout test, if nobody in it
-#'     stays at a visit and its factor is in `propensity`, its patients add
-#'     nothing there.}
-#'   \item{A simpler covariance}{The unstructured covariance of the visits could
-#'     not be fitted. The caution names the one that was used.}
-#'   \item{The arms' covariances differ}{With a covariance for each arm, an
-#'     estimate moves by over 0.3 standard errors, and by more than chance
-#'     explains (p < 0.02). Use `covariance = "by arm"`. An arm that is too
-#'     small for its own covariance is not checked.}
-#'   \item{Fewer than 10 retrieved dropouts}{Under RD, all of an arm's missing
-#'     values after an event follow those few patients, and the interval is wide
-#'     and rough. Plans usually name washout or JR for this case.}
-#'   \item{Baseline values were filled in}{See `incomplete` in `mar_trial()`.}
+#'     not have its own coefficient.}
+#'   \item{A simpler covariance}{An unstructured one could not be fitted.}
+#'   \item{The arms' covariances differ}{A covariance for each arm moves an
+#'     estimate by over 0.3 standard errors, and by more than chance explains
+#'     (p < 0.02). An arm too small for its own is not checked.}
+#'   \item{Fewer than 10 retrieved dropouts}{The interval under RD is wide and
+#'     rough. Plans usually name washout or JR for this case.}
+#'   \item{Baseline values were filled in}{See `incomplete` in [mar_trial()].}
 #' }
 #'
 #' @section On the shifts that the data support:
-#' Brackets name the groups, or the cause.
 #' \describe{
-#'   \item{Weak test}{The group's test has the caution `weak`, or its range is
-#'     unbounded. The range is valid, but says little.}
+#'   \item{Weak test}{The group's test is `weak`, or its range is unbounded. The
+#'     range is valid, but says little.}
 #'   \item{The range may be too narrow}{The test has the caution `strong`,
-#'     `small`, `reduced` or `pattern`. Or a test that is not weak also failed
-#'     to reject some far shifts, at which few rows carry all the weight, and
-#'     those are left out. Or a Poisson model's counts have over 1.5 times its
-#'     variance, and the range, though scaled by that factor, is rough. Or a
-#'     linear model's residuals are twice as spread in one quarter of its means
-#'     as in another, so that the range may be misplaced. Transform the
-#'     outcome.}
-#'   \item{No test was possible}{A warning gave the reason. The group's range is
+#'     `small`, `reduced` or `pattern`, or some far shifts that it did not
+#'     reject were left out. Or Poisson counts have over 1.5 times their model's
+#'     variance, and the range is only roughly scaled for that. Or a linear
+#'     model's residuals are twice as spread in one quarter of its means as in
+#'     another: transform the outcome.}
+#'   \item{No test was possible}{A warning gave the reason. The range is
 #'     unbounded.}
 #'   \item{The data speak against the restriction}{The test has the caution
 #'     `disagreement`, or rejects every shift that it tried.}
 #' }
 #' @seealso `vignette("reading")` has examples.
-#' @examples
-#' # With the same terms in both models, there is no exclusion restriction
-#' tidy(mar_score_test(Ozone ~ Wind + Temp, airquality))$caution
 #' @name mar_cautions
 #' @aliases marscore_warning_shape marscore_warning_reduced_basis
 #' @aliases marscore_warning_extrapolation

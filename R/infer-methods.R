@@ -1,14 +1,10 @@
 #' Basic methods for a test
 #'
-#' `print()` gives the verdict at the 5% level and the assumption that it rests
-#' on, then the models and counts, and then any [cautions][mar_cautions]. Beside
-#' S1 or S2 it shows the flexible test on the same models, and beside a dropout
-#' test the test with the earlier visits in the propensity model too. If a
-#' flexible test of one outcome rejects, it says how large the dependence is.
-#'
-#' To check a test of one outcome, `print()`, `tidy()` and `glance()` fit its
-#' models again. `print()` skips the flexible check beyond 100,000 rows, and all
-#' checks beyond about 7 million (fewer for a wide model), and says so.
+#' `print()` gives the verdict at the 5% level, what it rests on, and any
+#' [cautions][mar_cautions]. To check a test of one outcome, `print()`, `tidy()`
+#' and `glance()` fit its models again. `print()` skips the flexible check of S1
+#' and S2 beyond 100,000 rows, and all checks beyond about 7 million (fewer for
+#' a wide model), and says so.
 #'
 #' @param x,object A result of [mar_score_test()] or [mar_dropout_test()].
 #' @param model The fit whose coefficients are wanted: `"outcome"`,
@@ -19,19 +15,17 @@
 #' @return
 #' * `coef()` gives a named numeric vector. For dropout, a visit's own
 #'   coefficients have names like `week4:baseline`.
-#' * `nobs()` gives the number of rows used, recorded or not. For dropout, they
-#'   are the visits at risk.
+#' * `nobs()` gives the number of rows used, recorded or not, or of visits at
+#'   risk.
 #' * `tidy()` gives a one-row data frame of `statistic`, `p.value`, `method`,
-#'   `alternative`, `parameter` (the degrees of freedom, or `NA` for a normal
-#'   reference) and `caution` (`""` if there is none).
+#'   `alternative`, `parameter` (the degrees of freedom, or `NA`) and `caution`
+#'   (`""` if there is none).
 #' * `glance()` also has `score`, `variance`, `nobs`, `n_missing` and
 #'   `p.flexible`. For dropout it adds `n_patients`, `statistic.earlier` and
 #'   `p.earlier`.
 #' @seealso [summary.mar_score_test()], [summary.mar_dropout_test()]
 #' @examples
-#' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
-#'                        method = "flexible")
-#' test
+#' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
 #' coef(test, model = "propensity")
 #' glance(test)
 #' @export

@@ -2,47 +2,32 @@
 #'
 #' Tests whether the variables have the same means in every pattern of
 #' missingness, as they do if values are missing completely at random (MCAR). A
-#' small p-value is evidence against MCAR. It does not say whether the data are
-#' missing at random or not: that is the question of [mar_score_test()].
+#' large p-value does not establish MCAR, and a small one does not say whether
+#' the data are missing at random: that is the question of [mar_score_test()].
 #'
 #' The means and covariances are estimated by normal maximum likelihood, with
-#' the EM algorithm. The statistic adds up, over the patterns, the number of
-#' rows times the squared Mahalanobis distance of the pattern's means from those
-#' estimates. It is approximately chi-squared, with degrees of freedom the sum
-#' of the patterns' numbers of recorded columns, less the number of columns. The
-#' covariance is not rescaled by n / (n - 1), as it is in some programs.
+#' the EM algorithm. The covariance is not rescaled by n / (n - 1), as it is in
+#' some programs. With many more rows than columns the statistic is about
+#' chi-squared. Its degrees of freedom are the sum of the patterns' numbers of
+#' recorded columns, less the number of columns.
 #'
-#' The test looks only at means, and only at recorded values, so a large p-value
-#' does not establish MCAR. It needs many more rows than columns.
-#'
-#' @section Columns and rows:
-#' Numbers, logicals and dates are used as they are, on any scale. A factor,
-#' ordered or not, enters as indicators of its levels, never as its codes, and
-#' so does a haven column whose every value has a label; use `as.numeric()` if
-#' the codes are quantities. A level `NA` is missing. Text is refused.
-#'
-#' A column that is constant or wholly missing is left out with a warning. One
-#' that is collinear with others that are missing in the same rows is left out
-#' silently, as are wholly empty rows: neither changes the statistic.
+#' Numbers, logicals and dates are used as they are. A factor, ordered or not,
+#' enters as indicators of its levels, and so does a haven column whose every
+#' value has a label. A level `NA` is missing, and text is refused. Constant and
+#' empty columns are left out, as are empty rows, and columns that are collinear
+#' with others missing in the same rows.
 #'
 #' @param data A data frame or a numeric matrix, with `NA` for missing values.
 #'   Leave out identifiers.
 #' @return An `htest`, with `statistic`, `parameter` (the degrees of freedom),
-#'   `p.value`, `method` and `data.name`, and also `n`, the number of rows used,
-#'   `n_patterns`, the number of patterns among them, `dropped`, the names of
-#'   the columns left out, and `iterations`, the number of steps of EM.
-#'   [tidy()][tidy.mcar_little_test] gives it as a data frame.
+#'   `p.value`, `method`, `data.name`, the number of rows used `n`, their
+#'   `n_patterns`, the names of the columns `dropped`, and the `iterations` of
+#'   EM. [tidy()][tidy.mcar_little_test] gives it as a data frame.
 #' @references Little, R. J. A. (1988). A test of missing completely at random
 #'   for multivariate data with missing values. *Journal of the American
 #'   Statistical Association*, 83, 1198-1202.
 #'   \doi{10.1080/01621459.1988.10478722}
 #' @examples
-#' # Values deleted at random
-#' set.seed(1)
-#' flowers <- iris
-#' flowers$Sepal.Width[sample(150, 30)] <- NA
-#' mcar_little_test(flowers)
-#'
 #' # Ozone is missing far more often in June than in the other months
 #' mcar_little_test(airquality)
 #' @export

@@ -3,31 +3,25 @@
 #' These do for a test what they do for [lm()].
 #'
 #' If `update()` changes only `method`, `link`, `alternative` or `control`, it
-#' tests the variables that the result holds. Otherwise it evaluates the call
-#' again where `update()` is called, so the data must be found there. A result
-#' keeps no data or functions that were put into its call, as by [do.call()],
-#' and one saved by version 0.1.0 does not know its `weights`, `cluster`,
-#' `subset` or `family`. An error then asks for those arguments again. The test
-#' of a fit is updated only if the fit's formula and data still give that test.
+#' tests the variables that the result holds. Otherwise the data must be found
+#' where it is called, and a fit's formula and data must still give its test. An
+#' error asks for any argument that the result did not keep, as after
+#' [do.call()] or from version 0.1.0.
 #'
 #' @param x,formula,object A result of [mar_score_test()].
 #' @param formula. A formula: changes to the outcome model, as in
 #'   [update.formula()].
-#' @param ... For `update()`, named arguments of [mar_score_test()]. `NULL`
-#'   removes one, and `.` in `propensity` or `dispersion` stands for the terms
-#'   that it had. Otherwise unused.
+#' @param ... For `update()`, named arguments of the test. `NULL` removes one,
+#'   and `.` in `propensity` or `dispersion` stands for the terms that it had.
 #' @param evaluate A logical: `FALSE` gives the call and not its result.
-#' @return `formula()` gives the outcome model, in the environment of its
-#'   caller. `model.frame()` gives a data frame of the outcome as numbers, the
-#'   variables of all the models, and any `(weights)` and `(cluster)`. It has
-#'   the rows that were used, recorded or not, named by their positions in the
-#'   data. `update()` gives a new test.
+#' @return `formula()` gives the outcome model, in its caller's environment.
+#'   `model.frame()` gives the outcome as numbers, the variables of all the
+#'   models, and any `(weights)` and `(cluster)`. Its rows are those used,
+#'   recorded or not, named by their positions in the data. `update()` gives a
+#'   new test.
 #' @examples
 #' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
-#' formula(test)
-#' head(model.frame(test))
-#' update(test, method = "S1")
-#' update(test, . ~ . + I(Wind^2), subset = Month > 5)
+#' update(test, method = "flexible", subset = Month > 5)
 #' @importFrom stats update
 #' @export
 update.mar_score_test <- function(object,

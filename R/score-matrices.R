@@ -1,9 +1,8 @@
 #' The score test on matrices
 #'
-#' The test of [mar_score_test()] without formulas, as [lm.fit()] is to [lm()].
-#' Use it in simulations and on very large data: it reads double matrices in
-#' place, without copying them. Its result carries no [cautions][mar_cautions],
-#' though it gives their warnings.
+#' The test of [mar_score_test()] without formulas, for simulations and very
+#' large data. It reads double matrices without copying them. Its result carries
+#' no [cautions][mar_cautions], though it gives their warnings.
 #'
 #' For `method = "flexible"` each column of `propensity_x` is a variable, and
 #' each other column of `outcome_x` counts as left out. So a column that is a
@@ -13,16 +12,17 @@
 #' @param outcome_x,propensity_x Numeric matrices with a row for each value of
 #'   `y` and no `NA`: the designs of the two models. No intercept is added, and
 #'   the columns of `propensity_x` must span one.
+#' @param method,family,link,alternative,control As in [mar_score_test()].
 #' @param dispersion For the gaussian family: `NULL` for a constant variance, a
-#'   number for a known one, or the design matrix of the log of the variance.
+#'   number for a known one, or the design matrix of its logarithm.
 #' @param weights `NULL`, or a numeric vector of sampling weights.
 #' @param cluster `NULL`, or a vector that gives each row's cluster.
-#' @inheritParams mar_score_test
+#' @param ... Must be empty.
 #' @return A list of `statistic`, `p.value`, `score`, `variance`, `n`,
 #'   `n_missing`, `outcome_fit` and `propensity_fit`, as in [mar_score_test()].
 #' @examples
 #' x <- cbind(1, as.matrix(airquality[c("Temp", "Wind")]))
-#' mar_score_fit(airquality$Ozone, x, x[, 1:2])[c("statistic", "p.value")]
+#' mar_score_fit(airquality$Ozone, x, x[, 1:2])$p.value
 #' @export
 mar_score_fit <- function(y, outcome_x, propensity_x = outcome_x,
                           method = c("S2", "S1", "flexible"), family = NULL,

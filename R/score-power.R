@@ -1,57 +1,42 @@
 #' Power of a score test, or the sample size or effect that gives it
 #'
-#' Takes a test as a pilot study, and says what a study like it could detect.
-#' Give two of `gamma`, `n` and `power`, and get the third. If you give only
-#' `gamma` or only `power`, `n` is the pilot's. The test's `method` and
-#' `alternative` are kept.
+#' Takes a test as a pilot study, and says what the same test could detect in a
+#' study like it. Give two of `gamma`, `n` and `power`, and get the third. With
+#' only `gamma` or only `power`, `n` is the pilot's.
 #'
-#' @section By deletion:
-#' All the pilot's recorded rows, weighted by the inverse of their fitted
-#' chance, stand for the population. Outcomes are deleted from it by the fitted
-#' propensity model with `gamma` added, keeping the share missing, and the test
-#' is fitted once to the result. No random numbers are drawn. Under a design, a
-#' larger `n` means more clusters, in the pilot's mix.
+#' `"deletion"` lets the recorded rows, weighted by the inverse of their fitted
+#' chance, stand for the population. It deletes outcomes by the fitted
+#' propensity model with `gamma` added, keeping the share missing, and draws no
+#' random numbers. Under a design, a larger `n` means more clusters. The power
+#' can differ between the signs of `gamma`, and need not rise all the way. A
+#' detectable `gamma` is the nearest to 0, and is infinite if a log odds ratio
+#' of 8 per standard deviation is not enough.
 #'
-#' The power can differ between the signs of `gamma`, and need not rise all the
-#' way. A detectable `gamma` is the nearest to 0 on each side, and is infinite
-#' if a log odds ratio of 8 per standard deviation is not enough.
+#' `"local"` is Theorem 3 of [Wang, Lu and Liu][mar_score_test]. It can be far
+#' too hopeful for a large `gamma`, a skewed outcome or clusters.
 #'
-#' @section Local:
-#' This is Theorem 3 of Wang, Lu and Liu, in which the mean of the statistic is
-#' proportional to \eqn{\gamma \sqrt{n}}{gamma sqrt(n)}. It can be far too
-#' hopeful for a large `gamma`, a skewed outcome or clusters.
-#'
-#' @section Accuracy:
-#' Both methods take the pilot at its word. If the left-out variables predict
-#' the outcome weakly, or the clusters are few, another pilot could give a very
-#' different answer. `vignette("method")` compares them with simulated power.
+#' If the left-out variables predict the outcome weakly, or the clusters are
+#' few, another pilot could give a very different answer. `vignette("method")`
+#' compares both methods with simulated power.
 #'
 #' @param object A result of [mar_score_test()].
 #' @param gamma Numbers: the effect of one unit of the outcome on being
-#'   recorded, on the scale of the propensity model's link. For the logit link
-#'   it is a log odds ratio.
+#'   recorded, which for the logit link is a log odds ratio.
 #' @param n Positive numbers: the rows of the planned study, recorded or not.
 #' @param power Numbers between `sig.level` and 1.
 #' @param sig.level A number between 0 and 1: the level of the test.
 #' @param method `"deletion"` or `"local"`.
 #' @return An object of class `power.htest`, with `n` (not rounded), `gamma`,
 #'   `sig.level`, `power`, `alternative`, `note` and `method`. For the logit
-#'   link it also has `odds.ratio`, which is `gamma` as an odds ratio per
-#'   standard deviation of the recorded outcomes, or between the two values of a
-#'   binary one. The detectable `gamma` of a two-sided test is the positive one,
-#'   and deletion adds the other as `negative.gamma`. Vector arguments give
-#'   vectors.
-#' @inherit mar_score_test references
-#' @seealso [summary.mar_score_test()], and [plot.mar_score_test()] for the
-#'   power curve.
+#'   link, `odds.ratio` is per standard deviation of the recorded outcomes, or
+#'   between the two values of a binary one. A two-sided test's detectable
+#'   `gamma` is the positive one, and deletion adds the other as
+#'   `negative.gamma`.
 #' @examples
 #' test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
 #'                        method = "flexible")
 #'
-#' # What could these 153 days have detected?
-#' mar_power(test, power = 0.8)
-#'
-#' # How many would it take to detect odds that double with 30 ppb of ozone?
+#' # How many days would detect odds that double with 30 ppb of ozone?
 #' mar_power(test, gamma = log(2) / 30, power = 0.8)
 #' @export
 mar_power <- function(object, gamma = NULL, n = NULL, power = NULL,

@@ -4,26 +4,20 @@
 #' the two models, where the test's information came from, whether those sources
 #' agree, and how strong a dependence on the outcome it would have found.
 #'
-#' @section The two parts of the score:
-#' The *propensity* part asks whether missingness follows the part of the
-#' predicted outcome that the propensity model leaves out, and is valid if that
-#' model is right. The *outcome* part asks whether the recorded
-#' residuals bend with the chance of being recorded, and is valid if the model
-#' of the mean is right. The flexible test has a propensity part alone.
+#' The score has [two parts][plot.mar_score_test]. The *propensity* part is
+#' valid if the propensity model is right, and the *outcome* part if the model
+#' of the mean is. The flexible test has the first alone.
 #'
-#' @section The agreement test:
-#' This is a test of over-identifying restrictions. Each column that is left out
-#' of the propensity model has a score of its own, as does the outcome part of
-#' S1 and S2, and one value of \eqn{\gamma}{gamma} should explain them all. The
+#' The *agreement test* is one of over-identifying restrictions. Each column
+#' that is left out of the propensity model has its own score, as does the
+#' outcome part, and one \eqn{\gamma}{gamma} should explain them all. The
 #' statistic is chi-squared on one less than their number. Under weights,
-#' clusters or a survey design it has Hotelling's distribution, or the
-#' first-order Rao-Scott correction if there are five or more such columns and
-#' fewer than 20 missing (or recorded) outcomes for each.
+#' clusters or a survey design it has Hotelling's distribution or, with many
+#' columns and few outcomes for each, the first-order Rao-Scott correction.
 #'
-#' @section Standard errors:
 #' The coefficients are those of the parametric models under MAR, even for the
-#' flexible test. Their errors are as in [lm()], [glm()] or [nls()], and under
-#' weights, clusters or a survey design as in [survey::svyglm()]. A
+#' flexible test. Their errors are as in [lm()], [glm()], [nls()] or
+#' [survey::svyglm()], but with no finite-population correction. A
 #' [mar_family()] has sandwich errors.
 #'
 #' @param object A result of [mar_score_test()].
@@ -35,30 +29,26 @@
 #'   `data.name`, and
 #' \describe{
 #'   \item{`reading`}{The opening sentences.}
-#'   \item{`gamma`}{For a flexible test with the logit link, the `estimate` of
-#'     \eqn{\gamma}{gamma} and its 95% limits `conf.low` and `conf.high`: see
-#'     [confint.mar_score_test()].}
-#'   \item{`coefficients`, `dropped`}{Lists with a table for each model, and
-#'     with the names of the columns dropped from it.}
+#'   \item{`gamma`}{For a flexible test with the logit link, the `estimate` and
+#'     its [95% limits][confint.mar_score_test] `conf.low` and `conf.high`.}
+#'   \item{`coefficients`, `dropped`}{Lists with each model's table, and the
+#'     names of its dropped columns.}
 #'   \item{`parts`}{A data frame of each part's `score`, `variance`, `z` and
 #'     `share` of the information.}
 #'   \item{`excluded`, `left_out`}{The terms assumed to have no direct effect on
 #'     missingness, and the variables that the propensity model lacks.}
-#'   \item{`flexible`}{The flexible test's `statistic` and `p.value` on the same
-#'     models, or `NA`.}
+#'   \item{`flexible`}{The flexible test's `statistic` and `p.value`, or `NA`.}
 #'   \item{`agreement`}{Its `statistic`, `df` and `p.value`, or `NA` and the
 #'     `reason`.}
-#'   \item{`detectable`}{The `gamma` that has 80% power by deletion (see
-#'     [mar_power()]), its `odds.ratio`, for a two-sided test the
-#'     `negative.gamma`, and any `notes`.}
+#'   \item{`detectable`}{The `gamma` that has 80% power, its `odds.ratio`, and
+#'     any `negative.gamma` and `notes`, as in [mar_power()].}
 #'   \item{`candidates`}{Each `variable` of both models, with roughly the
 #'     `gamma` and `odds.ratio` that S2 could detect if it were the instrument.
-#'     Only knowledge of the study can say whether one qualifies.}
+#'     This does not show that it is one.}
 #'   \item{`cautions`, `caution`}{A logical for each of [mar_cautions], and
 #'     those that were raised as one string.}
 #' }
-#' @seealso [plot.mar_score_test()], [confint.mar_score_test()] and
-#'   `vignette("reading")`.
+#' @seealso `vignette("reading")`
 #' @examples
 #' summary(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp))
 #' @export

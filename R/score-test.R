@@ -7,29 +7,23 @@
 #' With \eqn{d = 1} if the outcome \eqn{y} is recorded, the propensity model is
 #' \deqn{P(d = 1 \mid x, y) = F(x'\beta + \gamma y).}{P(d = 1 | x, y) =
 #' F(x'beta + gamma y).}
-#' Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. The statistic is the
-#' score for \eqn{\gamma}{gamma} over its standard error, and a positive value
+#' Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. A positive statistic
 #' says that larger outcomes are more often recorded. A large p-value is no
 #' proof of MAR: `summary()` shows what the test could have detected, and
 #' [mar_sensitivity()] what a departure would change.
 #'
 #' @section Leave a variable out:
-#' Choose a variable of `formula` that predicts the outcome but has no direct
-#' effect on missingness, and leave it out of `propensity`. That is an
-#' *exclusion restriction*, and the variable is an *instrument* for nonresponse,
-#' or shadow variable. (A Heckman model's instrument is the reverse: it predicts
-#' missingness and not the outcome.) The data cannot check the choice, and a
-#' direct effect of the variable looks like missing not at random.
-#'
-#' The paper's S1 and S2 need no such variable in theory. Without one they rest
-#' on the shapes of the two models alone: they have little power, and a curve
-#' that a model lacks makes them reject. A test that can be trusted on real data
-#' needs one.
+#' A sound test needs an *exclusion restriction*: a variable of `formula` that
+#' predicts the outcome but has no direct effect on missingness, and so is left
+#' out of `propensity`. Choose it from knowledge of the study, never by its
+#' p-value, since a direct effect looks like missing not at random. Without one,
+#' S1 and S2 rest on the shapes of the two models alone: they have little power,
+#' and a curve that a model lacks makes them reject.
 #'
 #' * `"flexible"`, which we recommend, assumes only the exclusion restriction
 #'   and a chance of being recorded that curves, products and steps can follow.
-#'   An error in the outcome model costs it only power.
-#'   With `x` in `propensity`, `I(x^2)` does not count as left out.
+#'   An error in the outcome model costs it only power. With `x` in
+#'   `propensity`, `I(x^2)` does not count as left out.
 #' * `"S2"`, the default, also assumes that the models of the propensity and the
 #'   mean are right. It has more power, but on real data it rejects a true MAR
 #'   too often.
@@ -40,42 +34,37 @@
 #' @section Weights, clusters and survey designs:
 #' The variance is the design's, and the p-value is from the t distribution on
 #' its degrees of freedom, or on one less than the number of clusters. With
-#' unequal weights, a sample of about 100 rows rejects too often. `subset` is a
+#' about 100 unequally weighted rows, the test rejects too often. `subset` is a
 #' domain, and the result keeps the survey options that it was made under.
 #'
 #' A finite-population correction is left out, since who is recorded is a matter
-#' of chance even in a census. So standard errors can exceed those of
-#' [survey::svyglm()]. A correction in replicate weights is taken out too, with
-#' a warning if that can be done only roughly. One of under 10%, or among very
-#' few clusters, may go unseen.
+#' of chance even in a census. It is taken out of replicate weights too, where
+#' one of under 10%, or among very few clusters, may go unseen.
 #'
 #' @section Data as they come:
-#' * Expressions see your columns as they would in [lm()]. But a haven column
-#'   with a label for every value is a factor, unless you use `as.numeric()`.
-#' * `NA`, `NaN` and SPSS user-missing codes are missing. A transformation that
-#'   turns a recorded outcome into one is an error.
-#' * A number that may be a code, such as -99, gets a warning. So do levels such
-#'   as `""` or `"n/a"`, and those that differ only by spaces or case.
-#' * Rows with an incomplete covariate, weight or cluster leave all models
-#'   alike, with a warning. Collinear columns get the coefficient `NA`.
+#' * A haven column with a label for every value is a factor, unless you use
+#'   `as.numeric()`.
+#' * `NA`, `NaN` and SPSS user-missing codes are missing. Values that only look
+#'   like codes, such as -99 or `"n/a"`, get a warning.
+#' * Rows with an incomplete covariate, weight or cluster leave all models, with
+#'   a warning. Collinear columns get the coefficient `NA`.
 #' * A two-level outcome is 1 at its second level.
 #'
 #' Errors and warnings have the classes `marscore_error` and `marscore_warning`,
 #' and a subclass for the cause, such as `marscore_error_separation`.
 #'
-#' @param formula A two-sided formula: the outcome model. `NA` in the outcome is
-#'   the missingness. Or a fit of [lm()], [glm()], [MASS::glm.nb()] or
-#'   [survey::svyglm()], which gives its own columns, family, offset, subset and
-#'   design. Its weights and numbers of trials are taken as sampling weights,
-#'   with a warning. A name in `propensity` or `cluster` means the fit's
-#'   variable, if it has one.
+#' @param formula A two-sided formula: the outcome model, with `NA` for a
+#'   missing outcome. Or a fit of [lm()], [glm()], [MASS::glm.nb()] or
+#'   [survey::svyglm()], which gives its own variables, family, offset, subset
+#'   and design. Its weights and numbers of trials are taken as sampling
+#'   weights.
 #' @param data A data frame, or a design from the survey package. Variables that
-#'   it lacks are taken from the formula's environment. For a fit they are
-#'   found and checked as in [mar_sensitivity.lm()].
+#'   it lacks are taken from the formula's environment. A fit's data are found
+#'   as in [mar_sensitivity.lm()].
 #' @param propensity A one-sided formula: the terms on which missingness may
 #'   depend under MAR. `NULL` takes an intercept and the terms of `formula`, or
-#'   the variables of a nonlinear mean. In every formula, `.` stands for all the
-#'   columns of `data` but the outcome.
+#'   the variables of a nonlinear mean. In every formula, `.` stands for all
+#'   columns but the outcome.
 #' @param method `"S2"`, `"S1"` or `"flexible"`.
 #' @param family The outcome's family as [glm()] takes it: gaussian, binomial,
 #'   poisson, Gamma, inverse.gaussian, or for S2 a quasi family. `"negbin"` is
@@ -85,63 +74,47 @@
 #'   logical, two-level or 0/1 outcome without `dispersion`, and otherwise
 #'   gaussian.
 #' @param dispersion For the gaussian family: `NULL` for a constant variance, a
-#'   number for a known one, or a one-sided formula for the log of the variance.
-#'   S2 uses a fitted variance only to weight the rows, and a known one not at
-#'   all.
-#' @param start `NULL`, or named starting values (a numeric vector or a list).
-#'   The right side of `formula` is then the mean itself, as in [nls()], and
-#'   `family` gives only the variance.
+#'   number for a known one, or a one-sided formula for its logarithm. S2 uses
+#'   it only to weight the rows.
+#' @param start `NULL`, or a named vector or list of starting values. The right
+#'   side of `formula` is then the mean itself, as in [nls()], and `family`
+#'   gives only the variance.
 #' @param link The link of the propensity model: `"logit"`, `"probit"` or
 #'   `"cloglog"`.
 #' @param alternative `"two.sided"`, `"less"` or `"greater"`: the sign of
 #'   \eqn{\gamma}{gamma} under the alternative.
-#' @param weights Numeric sampling weights, looked up in `data` as [lm()] does.
-#'   They are not frequencies or precisions: their scale has no effect.
+#' @param weights Numeric sampling weights, looked up in `data`. They are not
+#'   frequencies or precisions: their scale has no effect.
 #' @param cluster The variable that identifies independent clusters: a bare
 #'   name in `data`, a one-sided formula or a vector.
 #' @param subset A logical or numeric index of the rows to use, looked up in
 #'   `data`.
 #' @param na.action A function that handles missing covariates, such as
-#'   [na.omit()] or [na.fail()]. It never sees the outcome.
+#'   [na.fail()]. It never sees the outcome.
 #' @param control A list from [mar_control()].
 #' @param ... Must be empty.
-#' @return An object of class `c("mar_score_test", "htest")`, with the usual
-#'   `statistic` (named `z`), `p.value`, `null.value`, `alternative`, `method`
-#'   and `data.name`, under clusters or a survey design `parameter` (the degrees
-#'   of freedom), and
+#' @return An `htest` of class `mar_score_test`, with `statistic` (named `z`),
+#'   `p.value`, `null.value`, `alternative`, `method`, `data.name`, any degrees
+#'   of freedom as `parameter`, and
 #' \describe{
 #'   \item{`score`, `variance`}{The score and its estimated variance.}
-#'   \item{`n`, `n_missing`}{The rows used, and how many of them lack the
-#'     outcome.}
+#'   \item{`n`, `n_missing`}{The rows used, and how many lack the outcome.}
 #'   \item{`outcome_fit`}{A list of the `coefficients`, the `dispersion` that
 #'     multiplies the variance function and, where they apply, the
 #'     `dispersion_coefficients` and the negative binomial `size`.}
 #'   \item{`propensity_fit`}{A list with the `coefficients`.}
-#'   \item{`model`}{The variables and settings, for the methods. Its layout is
-#'     internal.}
+#'   \item{`model`}{Internal. It holds a copy of the variables that were used
+#'     and nothing else of your session, so the result can be saved.}
 #' }
-#' The object holds a copy of the variables that were used, and nothing else of
-#' the calling environment. It can be saved with [saveRDS()].
 #' @references Wang, H., Lu, Z. and Liu, Y. (2023). Score test for missing at
 #'   random or not under logistic missingness models. *Biometrics* 79(2),
 #'   1268--1279. The package follows the arXiv text,
 #'   \doi{10.48550/arXiv.2105.12921}.
-#' @seealso [print.mar_score_test()] and [update.mar_score_test()] for the basic
-#'   methods, [mar_score_fit()] for matrices, and `vignette("actg175")` for a
-#'   worked analysis.
+#' @seealso [print.mar_score_test()], [update.mar_score_test()],
+#'   [mar_score_fit()], `vignette("actg175")`
 #' @examples
-#' set.seed(1)
-#' study <- data.frame(age = rnorm(500), baseline = rnorm(500))
-#' y <- study$age + study$baseline + rnorm(500)
-#'
-#' # Missingness depends on age: MAR
-#' study$y <- ifelse(runif(500) < plogis(1 + study$age), y, NA)
-#' mar_score_test(y ~ age + baseline, study, propensity = ~age,
-#'                method = "flexible")
-#'
-#' # Missingness depends on the outcome itself
-#' study$y <- ifelse(runif(500) < plogis(1 + y), y, NA)
-#' mar_score_test(y ~ age + baseline, study, propensity = ~age,
+#' # Wind is assumed to have no direct effect on whether ozone was recorded
+#' mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
 #'                method = "flexible")
 #' @importFrom stats na.omit
 #' @export

@@ -1,26 +1,20 @@
 #' Plot and print a screen
 #'
-#' `print()` numbers the notes and cautions, and spells out the first ten below
-#' the table.
-#'
 #' Up to 30 tests are drawn by name, as their statistics. More are drawn as a
 #' quantile plot of the p-values, which follow the diagonal if every outcome is
 #' missing at random and the models hold. A lift along the whole line suggests a
 #' fault in the shared models rather than in single outcomes.
 #'
+#' `print()` spells out the first ten notes and cautions below the table.
+#'
 #' @param x A result of [mar_screen()].
 #' @param level A number: tests whose adjusted p-value is below it are marked.
 #' @param row.names A logical: whether to print the numbers of the rows.
-#' @param ... Graphical parameters for [plot()], such as `main`, or arguments
-#'   of [print.data.frame()].
-#' @return `x`, invisibly. `tidy()` gives the table as a plain data frame.
+#' @param ... Graphical parameters, or arguments of [print.data.frame()].
+#' @return `x`, invisibly. `tidy()` gives a plain data frame.
 #' @examples
-#' set.seed(1)
-#' study <- data.frame(age = rnorm(200), dose = rnorm(200))
-#' y <- study$dose + matrix(rnorm(200 * 300), 200)
-#' gamma <- rep(c(1, 0), 200 * c(10, 290))
-#' y[runif(length(y)) > plogis(1 + study$age + gamma * y)] <- NA
-#' plot(mar_screen(y ~ age + dose, study, propensity = ~age))
+#' plot(mar_screen(cbind(Ozone, Solar.R) ~ Wind + Temp, airquality,
+#'                 propensity = ~Temp))
 #' @export
 plot.mar_screen <- function(x, level = 0.05, ...) {
   check_number(level, "level", above = 0, below = 1)

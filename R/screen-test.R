@@ -1,16 +1,12 @@
 #' Test many outcomes and groups
 #'
-#' Runs [mar_score_test()] for each outcome in each group, building each group's
-#' designs once, and adjusts the p-values for their number.
+#' Runs [mar_score_test()] for each outcome in each group, and adjusts the
+#' p-values for their number. A test's warning becomes its `note`. An outcome
+#' that cannot be tested gets `NA` and the reason, and does not count in the
+#' adjustment.
 #'
-#' An outcome that cannot be tested gets `NA` and its reason in `note`, and does
-#' not count in the adjustment. What would be a warning for one test is a `note`
-#' beside its result.
-#'
-#' The work runs in chunks on your [future::plan()], which is sequential unless
-#' you set one. A worker is sent the designs and its own outcomes only, and the
-#' results are the same under any plan. Long work shows its progress in an
-#' interactive session, or as you have told the progressr package.
+#' The work runs on your [future::plan()], and gives the same results under any.
+#' Long work shows its progress, through the progressr package.
 #'
 #' @param formula A two-sided formula. Its left side is one outcome, several in
 #'   `cbind()`, or a matrix with an outcome in each column.
@@ -20,17 +16,14 @@
 #' @param by `NULL`, or a one-sided formula of the variables whose combinations
 #'   make the groups. A group is tested as a `subset` would be.
 #' @param adjust A string: a method of [p.adjust()].
-#' @return A data frame of class `mar_screen`, with a row for each outcome in
-#'   each group, and the columns `outcome`, the variables of `by`, `n`,
-#'   `n_missing`, `statistic`, `p.value`, `p.adjusted`, `note` (`NA` if there is
-#'   nothing to say) and `caution`, which is as in [tidy()] of the single test:
-#'   see [mar_cautions].
-#' @seealso [plot.mar_screen()], and `vignette("large")`.
+#' @return A data frame of class `mar_screen`, with a row for each test and the
+#'   columns `outcome`, the variables of `by`, `n`, `n_missing`, `statistic`,
+#'   `p.value`, `p.adjusted`, `note` (`NA` if there is none) and
+#'   [`caution`][mar_cautions].
+#' @seealso [plot.mar_screen()], `vignette("large")`
 #' @examples
 #' mar_screen(cbind(Ozone, Solar.R) ~ Wind + Temp, airquality,
 #'            propensity = ~Temp)
-#' mar_screen(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
-#'            by = ~ I(Month > 6))
 #' @export
 mar_screen <- function(formula, data, ..., by = NULL, adjust = "holm") {
   if (!is.null(by)) {

@@ -1,152 +1,124 @@
 #' How a regression changes if the missing outcomes differ from the recorded
 #'
-#' A tipping-point analysis of your own [lm()], [glm()] or [survey::svyglm()]
-#' fit, by delta adjustment. Each missing outcome is taken to differ by `delta`,
-#' on average, from recorded ones with the same covariates. At `delta = 0`,
-#' which is missing at random (MAR), the estimates, standard errors and p-values
-#' are those of your own `summary()`.
-#'
-#' This is a pattern-mixture model, fitted by the mean score method of White,
-#' Carpenter and Horton (2018). Each missing outcome gets the mean that your fit
-#' predicts, shifted by `delta`, and your model is fitted again to all rows. No
-#' random numbers are drawn, and no test is needed.
+#' A tipping-point analysis of your own regression, by delta adjustment. Each
+#' missing outcome gets the mean that your fit predicts, shifted by `delta`, and
+#' your model is fitted again to all rows. This is the mean score method for a
+#' pattern-mixture model (White, Carpenter and Horton, 2018), and it draws no
+#' random numbers. By default, the result at `delta = 0`, which is missing at
+#' random (MAR), is that of your own `summary()`.
 #'
 #' `delta` is on the scale of the model's link: in the outcome's units for a
 #' linear model, after any transformation, and a log odds ratio for a logistic
 #' one. For a binary outcome, `-Inf` counts every missing value as a failure,
-#' and `Inf` as a success. Choose `delta` from what is known of why values are
-#' missing, since the data cannot tell. One `delta` for all hardly moves a
-#' treatment effect, so use `by` to let the arms differ.
+#' and `Inf` as a success.
 #'
 #' @section The effect:
-#' Without `effect` there is a row for every coefficient. With it:
-#'
 #' | `effect` | estimates |
 #' |---|---|
+#' | `NULL` | every coefficient |
 #' | `c("armdrug", "age")` | those coefficients |
 #' | `c(armdrug = 1, "armdrug:age" = 60)` | that weighted sum of them |
-#' | `~arm` | each level's mean against the reference's, by `measure` |
+#' | `~arm` | each level's mean against the reference's |
 #' | `~age` | the average slope |
 #' | `~1` | the mean, or the prevalence |
 #'
 #' A formula gives an *average* effect on the outcome's scale, such as a risk
-#' difference: every row's mean is predicted with the variable set to each value
-#' in every term and offset, and those are averaged with the fit's weights. The
-#' rows that lack the outcome count too. A number has levels if it has only two
-#' values one apart, or is within `factor()` in the model or in `effect`.
-#'
-#' A ratio's `estimate`, limits and `margin` are ratios, and its `std.error` is
-#' that of the logarithm. Other intervals are symmetric. All allow for the
-#' sampling of the covariates that are averaged over.
+#' difference. Every row, recorded or not, is predicted with the variable set to
+#' each value in every term and offset. The predictions are averaged with the
+#' fit's weights, and the intervals allow for the sampling of the covariates. A
+#' number has levels if it has only two values one apart, or is within
+#' `factor()` in the model or in `effect`.
 #'
 #' @section What the data support:
-#' `exclusion` names variables that predict the outcome but have no direct
-#' effect on missingness. They need not be in the model. In each group of `by`,
-#' the [flexible test][mar_score_test] is run with those left out, and with the
-#' other variables of the model and of `auxiliary` allowed to affect
-#' missingness. Its [confidence set][confint.mar_score_test] for
-#' \eqn{\gamma}{gamma} gives a range of `delta`. The print, map and report say
-#' whether the conclusion holds throughout those ranges. The test leaves out any
-#' level, such as a site, in which its group has no recorded outcome.
+#' `exclusion` gives the range of `delta` that the
+#' [flexible test][mar_score_test] does not reject in each group, and the result
+#' says whether the conclusion holds throughout. The test lets the other
+#' variables of the model and of `auxiliary` affect missingness. It leaves out
+#' any level, such as a site, in which its group has no recorded outcome. It
+#' takes weights as sampling weights and ignores `vcov`, so give any `cluster`.
 #'
-#' The ranges are only as good as the restriction, which the data cannot verify.
-#' They also take the log odds of being recorded to be linear in the outcome,
-#' and your model's mean to be right: a curve that it lacks is a shift that they
-#' do not see. Each has the confidence `level`, so together they have less. A
-#' variable that predicts little gives a wide or unbounded range, with a
-#' [caution][mar_cautions]. Weights count as sampling weights, and `vcov` plays
-#' no part, so give `cluster` if there are any.
+#' The ranges assume the restriction, that the log odds of being recorded are
+#' linear in the outcome, and that your model's mean is right. Each has the
+#' confidence `level`, so together they have less.
 #'
-#' It needs a linear model of a number, a logistic model of 0 and 1, or a
-#' Poisson model. In the last two, `delta` is \eqn{-\gamma}{-gamma}. In the
-#' first it is the mean of the residuals \eqn{e} under the weights
+#' The model must be logistic with outcomes of 0 and 1, Poisson, or linear in a
+#' numeric outcome. In the first two, `delta` is \eqn{-\gamma}{-gamma}. In the
+#' last it is the mean of the residuals \eqn{e} under the weights
 #' \eqn{\exp(-\gamma e)}{exp(-gamma e)}, which takes them to have one
 #' distribution within a group.
 #'
 #' @section Standard errors:
-#' They add to the uncertainty of your fit that of which rows are missing. For
-#' clustered data give `cluster`, so that both parts and their covariance allow
-#' for it. The intervals and p-values are from the distribution that `summary()`
-#' uses, or `lmtest::coeftest()` if `vcov` is given. With `cluster` alone, the
-#' variance is that of `sandwich::vcovCL()`, and the distribution is t on one
-#' less than the number of clusters. A survey design's finite-population
-#' correction applies to the first part only, and auxiliaries do not use up its
-#' degrees of freedom. `vignette("method")` gives the coverage.
+#' They add to the uncertainty of your fit that of which rows are missing.
+#' `cluster` enters both parts, and a survey's finite-population correction only
+#' the first. The reference distribution is that of `summary()`, or of
+#' `lmtest::coeftest()` if `vcov` is given. `cluster` alone gives the variance
+#' of `sandwich::vcovCL()`, and t on one less than the number of clusters.
 #'
-#' With a survey design or a large model, most points of a grid are interpolated
-#' between fits, to about a ten-thousandth of a standard error or better.
+#' With a survey design or a large model, most of a grid is interpolated, to
+#' about 0.0001 standard errors.
 #'
 #' @section Data:
-#' The rows that lack the outcome must be in the data, as `NA`. Those that also
-#' lack a covariate or a weight are left out with a warning, as your fit left
-#' them out. Those that its `subset` drops only for lacking the outcome are
-#' kept. A missing outcome of the form `cbind(successes, failures)` needs its
-#' number of trials: write it as `cbind(successes, trials - successes)`.
+#' The rows that lack the outcome must be in the data, as `NA`, and are kept
+#' even if the fit's `subset` dropped them for that alone. Those that also lack
+#' a covariate or a weight are left out with a warning. A missing count of
+#' successes needs its number of trials, as in
+#' `cbind(successes, trials - successes)`. A level with no recorded outcome
+#' takes the [average of the others][mar_cautions].
 #'
 #' Your fit defines the model, with its own knots, levels, contrasts, weights
-#' and design. The data add only the rows that it lacks, and must agree with all
-#' that it kept. Without `data`, they are the first that do of: the copy that a
-#' `glm()` or `svyglm()` holds, the data of the call in the formula's
-#' environment, and the same where you call this function. A name in `by`,
-#' `auxiliary` or `cluster` is looked up in the fit and in those data first. So
-#' give `data` if you have corrected such a variable since a `glm()` fit.
-#'
-#' A level with no recorded outcome takes the average of the other levels, with
-#' a [caution][mar_cautions], unless it is a group of `by`, which is an error.
+#' and design, and the data must agree with it. Without `data`, they are sought
+#' in the copy that a `glm()` or `svyglm()` holds, then in the formula's
+#' environment, and then where you call this function. `by`, `auxiliary` and
+#' `cluster` are looked up in the fit and those data first, so give `data` if
+#' you have corrected one since.
 #'
 #' @param object A fit of [lm()], [glm()], [MASS::glm.nb()] or
-#'   [survey::svyglm()], with any family and link. For repeated visits, see
-#'   [mar_trial()].
+#'   [survey::svyglm()], with any family and link.
 #' @param delta Numbers, or with `by` a data frame, as in [mar_sensitivity()].
 #'   `NULL` takes a grid that shows the tipping points.
-#' @param by `NULL`, or a one-sided formula of one variable, such as `~arm`.
-#'   Each of its groups has its own `delta`. It may be `NA` where the outcome is
+#' @param by `NULL`, or a one-sided formula of the variable whose groups get
+#'   their own `delta`, such as `~arm`. It may be `NA` where the outcome is
 #'   recorded, as a reason for leaving is.
-#' @param data `NULL`, or the data or design of the fit. Give them if they
-#'   cannot be found, or if the model was fitted to their complete rows only.
-#' @param auxiliary `NULL`, or a one-sided formula of variables that help to
-#'   predict the missing outcomes but are not in the model, such as an earlier
-#'   measurement. MAR is then assumed given these too, so the estimates at
-#'   `delta = 0` differ from the fit's. An incomplete one is filled in, as
-#'   [mar_cautions] describes.
-#' @param vcov `NULL`, the covariance matrix of the fit's coefficients, or a
-#'   function that computes it from a fit, such as `sandwich::vcovHC`. With
-#'   `auxiliary` it must be a function.
-#' @param cluster The variable that identifies independent clusters: a bare name
-#'   in `data`, a one-sided formula or a vector with a value for each row of it.
-#'   As in `lmtest::coeftest()`, it is passed to a function `vcov` that takes
-#'   it, such as `sandwich::vcovCL`. One that ignores it gets a warning. Any
-#'   other `vcov` is used as it is, so it must allow for the clusters itself.
-#' @param level A number between 0 and 1: the level of the intervals.
+#' @param data `NULL`, or the data frame or design of the fit. Give it if the
+#'   model was fitted to its complete rows only.
+#' @param auxiliary `NULL`, or a one-sided formula of further predictors of the
+#'   missing outcomes, such as an earlier measurement. MAR is then given these
+#'   too, so the estimates at `delta = 0` differ from the fit's. An incomplete
+#'   one is [filled in][mar_cautions].
+#' @param vcov `NULL`, the covariance matrix of the coefficients, or a function
+#'   of a fit such as `sandwich::vcovHC`. `auxiliary` needs a function.
+#' @param cluster The variable that identifies independent clusters: a bare
+#'   name, a one-sided formula, or a vector with a value for each row of `data`.
+#'   It is passed to a function `vcov` that takes it. Any other `vcov` must
+#'   allow for the clusters itself.
+#' @param level A number between 0 and 1: the confidence level.
 #' @param effect `NULL`, names of coefficients, their named weights, or a
-#'   one-sided formula of one variable or none.
+#'   one-sided formula.
 #' @param measure `"difference"`, `"ratio"` or `"odds ratio"`: how a formula
-#'   `effect` compares two means.
-#' @param margin `NULL`, or a number on the scale of `estimate`: the value that
-#'   [conclusions are judged against][mar_sensitivity], in place of no effect.
-#' @param exclusion `NULL`, or a one-sided formula of complete variables.
+#'   `effect` compares two means. A ratio's `estimate`, limits and `margin` are
+#'   ratios, and its `std.error` is that of the logarithm.
+#' @param margin `NULL`, or the number that
+#'   [conclusions are judged against][mar_sensitivity].
+#' @param exclusion `NULL`, or a one-sided formula of complete variables, in the
+#'   model or not, that predict the outcome but have no direct effect on
+#'   missingness.
 #' @param ... Must be empty.
-#' @return A [mar_sensitivity()], with a row for each `delta` and effect. With
-#'   `exclusion`, its attribute `supported` is a data frame with a row for each
-#'   `group`: the range of `delta` from `conf.low` to `conf.high` (`NA` if every
-#'   shift is rejected), the test's `p.value` for no shift, and any `caution`.
+#' @return A [mar_sensitivity()]. With `exclusion`, its attribute `supported` is
+#'   a data frame with a row for each `group`: the range of `delta` from
+#'   `conf.low` to `conf.high` (`NA` if every shift is rejected), the test's
+#'   `p.value` for no shift, and any `caution`.
 #' @references White, I. R., Carpenter, J. and Horton, N. J. (2018). A mean
 #'   score method for sensitivity analysis to departures from the missing at
 #'   random assumption in randomised trials. *Statistica Sinica* 28, 1985--2003.
 #'   \doi{10.5705/ss.202016.0308}
-#' @seealso [plot.mar_sensitivity()], [mar_report()], and `vignette("actg175")`.
+#' @seealso `vignette("actg175")`
 #' @examples
 #' # Every patient, with NA for those who missed week 6
 #' patients <- unique(antidepressant[c("patient", "therapy", "baseline")])
 #' week6 <- merge(patients, subset(antidepressant, week == 6), all.x = TRUE)
-#' fit <- lm(change ~ therapy + baseline, week6)
-#' mar_sensitivity(fit, by = ~therapy)
 #'
-#' # Response, with the missing counted as non-responders
+#' # A risk difference, against a non-inferiority margin
 #' fit <- glm(change <= -baseline / 2 ~ therapy, binomial, week6)
-#' mar_sensitivity(fit, delta = c(0, -Inf))
-#'
-#' # The risk difference, against a non-inferiority margin
 #' mar_sensitivity(fit, by = ~therapy, effect = ~therapy, margin = -0.1)
 #'
 #' # The shifts that the data support, if wind does not affect missingness

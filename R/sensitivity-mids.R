@@ -1,58 +1,46 @@
 #' A tipping point for any model, after multiple imputation
 #'
-#' Shifts the imputed values of one variable, outcome or covariate, by
-#' \eqn{\delta}{delta}, fits your model again to each completed data set, and
-#' pools the fits. It finds the \eqn{\delta}{delta} at which each conclusion
-#' tips. Use it for a missing covariate, or for a Cox, ordinal, mixed or any
-#' other model that [the analysis of a fit][mar_sensitivity.lm] does not take.
+#' Shifts the imputed values of one variable by \eqn{\delta}{delta}, fits your
+#' model to each completed data set, and pools the fits by Rubin's rules. Use it
+#' for a missing covariate, or for a Cox, ordinal, mixed or any other model that
+#' [mar_sensitivity.lm()] does not take. At \eqn{\delta = 0}{delta = 0} the
+#' result is that of `mice::pool()`, with the Monte Carlo error of your
+#' imputations.
 #'
-#' The fits are pooled by Rubin's rules, with Barnard and Rubin's degrees of
-#' freedom, so at \eqn{\delta = 0}{delta = 0} the result is that of
-#' `mice::pool()`. It has the Monte Carlo error of your imputations.
-#'
-#' **The other variables are not imputed again.** Their imputations do not
-#' respond to the shift, and nor does a variable that was computed from the
-#' shifted one. A passive imputation of that kind gets a warning and a caution:
-#' compute it inside `analysis`.
+#' **The other variables are not imputed again.** They do not respond to the
+#' shift, even if they were computed from the shifted one, so compute such a
+#' variable inside `analysis`.
 #'
 #' The counts of missing values, and the means beside a tipping point, are of
 #' all the rows that were imputed, even if `analysis` fits only some of them.
 #'
 #' @section A binary variable:
-#' \eqn{\delta}{delta} is then added to the log odds of its second value, and
-#' `-Inf` and `Inf` give every imputed value the first and the second. In each
-#' completed data set, a logistic regression of the recorded values on the
-#' variable's predictors gives each row a chance `p`. Each imputed value gets a
-#' fixed number, evenly spread below `p` for the second value and above it for
-#' the first, and changes when the shifted chance passes that number. No random
-#' number is drawn, and the estimates move in small steps.
+#' \eqn{\delta}{delta} is added to the log odds of its second value, from a
+#' logistic regression of the recorded values on the variable's predictors. Each
+#' imputed value changes at a fixed threshold of its own, so the estimates move
+#' in small steps. `-Inf` makes them all the first value, and `Inf` the second.
 #'
 #' @section The cost:
-#' Each \eqn{\delta}{delta} costs a fit to every completed data set. They run on
-#' your `future::plan()`, and give the same numbers under any. Up to 100 shifts
-#' that you give are all fitted. For a continuous variable, others are
-#' interpolated where that is accurate to about 0.0001 standard errors. The
-#' search ends where the mean of the imputed values would leave the range of the
-#' recorded ones, or where a fit fails. `effect` spares the search for the other
-#' coefficients.
+#' Each \eqn{\delta}{delta} costs a fit to every completed data set, on your
+#' `future::plan()`. Up to 100 shifts that you give are all fitted, and others
+#' may be interpolated, to about 0.0001 standard errors. The search ends where
+#' the shifts cease to be [attainable][mar_sensitivity], or a fit fails.
+#' `effect` spares the search for the other coefficients.
 #'
-#' @inheritParams mar_sensitivity.mar_trial
+#' @inheritParams mar_sensitivity.lm
 #' @param object The result of `mice::mice()`, with two or more imputations.
 #' @param analysis A function of one completed data frame, which returns a fit
-#'   that has `coef()` and `vcov()`. A mixed model gives its fixed effects. If
-#'   it draws random numbers, each completed data set has a fixed seed.
-#' @param shift A one-sided formula that names the variable to shift, which is
+#'   that has `coef()` and `vcov()`. A mixed model gives its fixed effects. Any
+#'   random numbers have a fixed seed for each data set.
+#' @param shift A one-sided formula of the variable to shift, which is
 #'   continuous or has two values.
-#' @param delta Shifts: numbers or, with `by`, a data frame, as in
-#'   [mar_sensitivity()]. `NULL` takes a small grid that shows the tipping
-#'   point.
 #' @param by `NULL`, or a one-sided formula of the variable whose groups get
 #'   their own \eqn{\delta}{delta}. It must be recorded wherever `shift` is not.
 #' @param effect `NULL` for every coefficient, the names of some, or named
 #'   weights for a contrast of them.
-#' @return A data frame of class `mar_sensitivity`, as described in
-#'   [mar_sensitivity()], with a column `df`. Estimates are on the scale of the
-#'   coefficients, such as log hazard ratios, and [mar_report()] gives ratios.
+#' @return A [mar_sensitivity()], with Barnard and Rubin's degrees of freedom in
+#'   a column `df`. Estimates are on the scale of the coefficients, such as log
+#'   hazard ratios, and [mar_report()] gives ratios.
 #' @examples
 #' # 20 imputations of survival::pbc, made by mice::mice()
 #' imputed <- readRDS(system.file("extdata", "pbc.rds", package = "marscore"))

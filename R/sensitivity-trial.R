@@ -1,25 +1,22 @@
 #' Delta adjustment and reference-based imputation for a trial
 #'
 #' Estimates the adjusted difference between arms at a visit, if the patients
-#' who left were missing at random, or followed the reference arm, or did better
-#' or worse by some \eqn{\delta}{delta}. It finds the \eqn{\delta}{delta} in
-#' each arm at which the conclusion tips, and [plot()][plot.mar_sensitivity]
-#' draws the map. A study with one arm gets its mean.
+#' who left were missing at random, followed the reference arm, or did better or
+#' worse by some \eqn{\delta}{delta}. It finds the \eqn{\delta}{delta} in each
+#' arm at which the conclusion tips. A study with one arm gets its mean.
 #'
 #' A continuous outcome is fitted by a mixed model for repeated measures (MMRM),
-#' by maximum likelihood, with an unstructured covariance. Each term of the
-#' trial's `formula` has a coefficient for each visit, and each of its `common`
-#' terms has one for all. Each missing value is replaced by its mean given the
-#' patient's recorded ones, and the completed visit is regressed on all the
-#' terms. Standard errors are from the jackknife over patients, with normal
-#' intervals, or over clusters, with t intervals. The trial's weights are used
-#' throughout, and no random numbers are drawn.
+#' by maximum likelihood, with an unstructured covariance. Each missing value is
+#' replaced by its mean given the patient's recorded ones, and the completed
+#' visit is regressed on all the trial's terms, with its weights. Standard
+#' errors are from the jackknife over patients, with normal intervals, or over
+#' clusters, with t intervals. No random numbers are drawn.
 #'
 #' @section Assumptions:
-#' Each gives a patient a mean at every visit, and changes from their first
+#' Each gives a patient a mean at every visit, and takes effect at their first
 #' visit after dropout or, if the trial has an `event`, after that event.
 #'
-#' | `assume` | | before | from then on |
+#' | `assume` | | means before | from then on |
 #' |---|---|---|---|
 #' | `"MAR"` | missing at random | own arm | own arm |
 #' | `"JR"` | jump to reference | own arm | reference arm |
@@ -30,144 +27,114 @@
 #' | `"washout"` | | own arm | reference arm |
 #' | `"RTB"` | return to baseline | own arm | the patient's `at_baseline` |
 #'
-#' The patient's own departures from those means carry over into the imputed
-#' values, except under washout and RTB. Plans define these two in several ways.
-#' Here washout uses none of the patient's visits outside the reference arm, and
-#' is JR within it. RTB applies in every arm, with the visit's whole variance.
-#' LMCF also applies in every arm, and takes `at_baseline` if there is no
-#' earlier visit.
+#' A patient's own departures from those means carry over into the imputed
+#' values, except under washout and RTB, which plans define in several ways.
+#' Here washout is JR within the reference arm. RTB applies in every arm, with
+#' the visit's whole variance. LMCF also applies in every arm, and takes
+#' `at_baseline` if there is no earlier visit.
 #'
 #' \eqn{\delta}{delta} is then added to every missing value after the event or
-#' after dropout. It is never added to an earlier gap, which is a missed visit
-#' before a recorded one.
+#' dropout. It is never added to an earlier gap, which is a missed visit before
+#' a recorded one.
 #'
 #' @section Intercurrent events:
 #' Values recorded after an event are analysed as they are, and inform the
 #' patient's missing ones. They are left out of the MMRM unless the patient's
 #' assumption is MAR or RD. A patient who leaves with no event is MAR.
 #'
-#' RD estimates from those values a shift for each arm and visit. An arm that
-#' needs one at the analysed visit is refused if no patient gives it, and gets a
-#' caution with fewer than 10. When the jackknife leaves out the only one, the
-#' shift is 0.
+#' RD estimates from those values a shift for each arm and visit. It is refused
+#' if an arm needs one at the analysed visit and no patient gives it. When the
+#' jackknife leaves out the only such patient, the shift is 0.
 #'
 #' @section Which covariance:
 #' If the visits are related differently in the arms, one covariance biases the
-#' estimate, even under MAR. So the default is compared with `"by arm"`, and
-#' gets a [caution][mar_cautions] if that matters. By arm, JR and CIR take the
-#' reference arm's covariance for the later visits given the earlier ones, and
-#' CR takes it throughout. For a binary outcome, each arm gets its own slopes on
-#' the earlier visits.
+#' estimate even under MAR, and a [caution][mar_cautions] says when that
+#' matters. With `"by arm"`, JR and CIR take the reference arm's covariance for
+#' the later visits given the earlier ones, and CR takes it throughout. A binary
+#' outcome gets each arm's own slopes on the earlier visits.
+#'
+#' @section Small trials and small sites:
+#' With too few patients for an unstructured covariance, it becomes first-order
+#' antedependence (each visit depends on the previous one alone) or, failing
+#' that, compound symmetry. Where a site or other level has no outcome at a
+#' visit, its patients follow their own history and the average of the other
+#' levels. Each gets a caution.
 #'
 #' @section Which variance:
 #' The *frequentist* variance is that of the estimate in repeated trials. Under
 #' JR, CR and CIR it shrinks as more patients leave, since their values are
 #' borrowed from the reference arm. The *information-anchored* variance treats
-#' each patient's difference from MAR as a fixed \eqn{\delta}{delta}, so that
-#' missing values cost about as much information as under MAR. The two are the
-#' same under MAR and RD.
+#' each patient's difference from MAR as fixed, so that missing values cost
+#' about as much information as under MAR. The two agree under MAR and RD.
 #'
-#' Choose `"rubin"` if the plan names multiple imputation. It is what Rubin's
-#' rules give as the imputations grow in number, with Barnard and Rubin's
-#' degrees of freedom, so it has no seed and no Monte Carlo error. It is refused
-#' for weights, clusters, responders and binary outcomes. `vignette("method")`
-#' gives the coverage of each.
+#' Choose `"rubin"` if the plan names multiple imputation. It is the limit of
+#' Rubin's rules as the imputations grow in number, with Barnard and Rubin's
+#' degrees of freedom. It is refused for weights, clusters, responders and
+#' binary outcomes. `vignette("method")` gives the coverage.
 #'
 #' @section Responders:
-#' With `responder` the score is imputed first, so every assumption applies and
+#' The score is imputed first, so every assumption applies and
 #' \eqn{\delta}{delta} stays in the score's units. A missing value becomes its
-#' chance of passing the threshold. Those chances and the recorded responses are
-#' fitted by logistic regression, and the arms' standardised risks are compared.
-#' The chances rest on a normal score, as in multiple imputation, so a skewed
-#' one biases them. Memory grows as the square of the number of patients.
+#' chance of passing the threshold. The responses are then fitted by logistic
+#' regression, and the arms' standardised risks are compared. The chances assume
+#' a normal score, so a skewed one biases them. Memory grows as the square of
+#' the number of patients.
 #'
 #' @section Binary outcomes:
-#' Each missing value is replaced by its predicted chance. The predictions come
-#' from logistic regressions with Firth's penalty, working backward from the
-#' analysed visit, on the trial's terms, the last recorded outcome and the mean
-#' of the earlier ones. A gap takes the value before it, and later visits play
-#' no part. \eqn{\delta}{delta} is added to the log odds of every missing value,
-#' so `-Inf` counts them as 0 and `Inf` as 1. `assume` is `"MAR"` or, without
-#' `event`, `"CR"`. Common terms are like the others. Without `measure` the
-#' estimates are log odds ratios, and the means are standardised risks (with one
-#' arm, a log odds and its `mean`). An arm with no recorded event, or nothing
-#' else, has no finite odds ratio and is refused. With fewer than five it gets a
-#' caution. Beyond 500 patients, here and for responders, the jackknife refits
-#' only without those who have over 1% of the variance, and takes one Newton
-#' step for each of the others. Counts are not supported.
+#' Each missing value becomes its predicted chance. Logistic regressions with
+#' Firth's penalty work backward from the analysed visit, on the trial's terms,
+#' the last recorded outcome and the mean of the earlier ones. A gap takes the
+#' value before it, later visits play no part, and common terms are like the
+#' others. \eqn{\delta}{delta} is added to the log odds of every missing value,
+#' so `-Inf` counts them as 0 and `Inf` as 1.
 #'
-#' @section Small trials and small sites:
-#' If too few patients have every visit for an unstructured covariance, it
-#' becomes first-order antedependence (a variance for each visit, and a
-#' correlation for each adjacent pair), or failing that compound symmetry. The
-#' whole jackknife uses the same one, and the result says which.
-#'
-#' Where a level of a factor, such as a site, has no outcome at a visit, its
-#' patients follow their own history and the average of the other levels. A
-#' caution names the level. An arm with no outcome at a visit is an error.
+#' `assume` is `"MAR"` or, without `event`, `"CR"`. An arm must have both
+#' outcomes recorded. Beyond 500 patients the jackknife is approximate, here and
+#' for responders. Counts are not supported.
 #'
 #' @param object A [mar_trial()].
-#' @param delta Shifts, in the outcome's units. Either numbers, which two arms
-#'   take in every combination and more arms one at a time, or a data frame with
-#'   a column for each arm, or for each group of `by`. `NULL` takes a grid that
-#'   shows the tipping point.
+#' @param delta Numbers in the outcome's units, or a data frame, as in
+#'   [mar_sensitivity()]. `NULL` takes a grid that shows the tipping points.
 #' @param assume One or more of the names below, which give a row each. A named
-#'   vector, such as `c("adverse event" = "JR")`, gives each of the trial's
-#'   `reason`s its own. Patients who left for another reason, or for none that
-#'   is known, are then MAR.
-#' @param reference The label of the arm that the others are compared with, and
-#'   that JR, CR, CIR and washout refer to. `NULL` is the first, with a warning
-#'   under those assumptions if the arm is text, whose order is the alphabet's.
-#' @param visit The labels of one or more visits to analyse. `NULL` is the last.
+#'   vector, such as `c("adverse event" = "JR")`, gives each `reason` its own,
+#'   and all other patients are MAR.
+#' @param reference The label of the reference arm. `NULL` is the first, which
+#'   for text is the first in the alphabet.
+#' @param visit The labels of the visits to analyse. `NULL` is the last.
 #' @param variance `"anchored"`, `"frequentist"` or `"rubin"`.
-#' @param level A number between 0 and 1: the level of the intervals.
-#' @param margin `NULL`, or a number on the scale of `estimate`, such as a
-#'   non-inferiority margin: the value that
-#'   [conclusions are judged against][mar_sensitivity], in place of no effect.
-#' @param by `NULL` for the arms, or a one-sided formula of the patients'
-#'   variable whose groups get their own \eqn{\delta}{delta}, such as the
-#'   reason, or `~interaction(arm, reason)`. Those who have a value to shift and
-#'   no group are the group "unknown".
+#' @param by `NULL` for the arms, or a one-sided formula of the variable whose
+#'   groups get their own \eqn{\delta}{delta}, such as
+#'   `~interaction(arm, reason)`. Patients with a value to shift and no group
+#'   are the group "unknown".
 #' @param covariance `"common"` to all arms, or `"by arm"`.
 #' @param responder `NULL`, or a one-sided formula that compares the outcome
-#'   with a threshold, such as `~ change <= -baseline / 2`. Its sides must be
-#'   linear in the outcome, and may use any baseline variable.
-#' @param measure How the risks of responders or of a binary outcome are
-#'   compared: `"difference"`, which is the default for responders, `"ratio"` or
-#'   `"odds ratio"`. A ratio's `std.error` is that of its logarithm.
-#' @param ... Must be empty.
-#' @return A data frame of class `mar_sensitivity`, as described in
-#'   [mar_sensitivity()], with the columns `assume`, `mean_<arm>` and
-#'   `se_<arm>`. An arm's adjusted mean is the average prediction had all
-#'   patients been in that arm, and each `estimate` compares two of them. Their
-#'   standard errors allow for the sampling of the patients over whom they are
-#'   averaged. Under `"rubin"`, those of the means do not, as after multiple
-#'   imputation, and there is a column `df`.
+#'   with a threshold. Its sides must be linear in the outcome, and may use any
+#'   baseline variable.
+#' @param measure How risks are compared: `"difference"`, `"ratio"` or
+#'   `"odds ratio"`. A ratio's `std.error` is that of its logarithm. By default,
+#'   responders get a difference, and a binary outcome a log odds ratio (with
+#'   one arm, a log odds and its `mean`).
+#' @inheritParams mar_sensitivity.lm
+#' @return A [mar_sensitivity()], with the columns `assume`, `mean_<arm>` and
+#'   `se_<arm>`. An arm's mean or risk is the average prediction had all
+#'   patients been in that arm. Its standard error allows for the sampling of
+#'   those patients, except under `"rubin"`, which adds a column `df`.
 #'
 #'   Several visits add a column `visit`, to the attributes too. Take one
 #'   visit's rows to print, plot or report it alone.
 #'
-#'   With common terms or covariances by arm, the estimate is near the MMRM's
-#'   own but not equal to it. If `assume` has `"MAR"`, the attribute `mmrm` then
-#'   has the MMRM's `estimate` of each `term`, to check against a primary table.
+#'   With common terms or covariances by arm, the estimate under MAR is near the
+#'   MMRM's own but not equal to it. The attribute `mmrm` then has the MMRM's
+#'   `estimate` of each `term`, if `assume` has `"MAR"`.
 #' @references Wolbers et al. (2022), for conditional mean imputation with the
 #'   jackknife. \doi{10.1002/pst.2234}
 #' @examples
 #' trial <- mar_trial(
-#'   change ~ baseline, antidepressant,
-#'   id = patient, visit = week, arm = therapy
+#'   change ~ baseline, antidepressant, patient, week, arm = therapy
 #' )
-#' tipping <- mar_sensitivity(trial)
-#' tipping
-#' plot(tipping)
-#'
+#' plot(mar_sensitivity(trial))
 #' mar_sensitivity(trial, delta = 0, assume = c("MAR", "JR", "CR", "CIR"))
-#'
-#' # Only those who left the drug arm do worse
-#' mar_sensitivity(trial, delta = data.frame(drug = 0:3, placebo = 0))
-#'
-#' mar_sensitivity(trial, 0, "JR", visit = c(4, 6), variance = "rubin")
-#' mar_sensitivity(trial, 0, responder = ~ change <= -baseline / 2)
+#' mar_sensitivity(trial, delta = 0, responder = ~ change <= -baseline / 2)
 #' @export
 mar_sensitivity.mar_trial <- function(object, delta = NULL, assume = "MAR",
                                       reference = NULL, visit = NULL,

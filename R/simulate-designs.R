@@ -1,45 +1,37 @@
 #' Data from the paper's two simulation designs
 #'
-#' Draw one data set from Example 1 or Example 2 in the arXiv text of Wang, Lu
-#' and Liu. Like [rnorm()], both use and advance the session's random numbers.
+#' Draw one data set from Example 1 or Example 2 in the arXiv text of
+#' [Wang, Lu and Liu][mar_score_test], with the session's random numbers.
+#' `vignette("published")` has the paper's settings, and what had to be
+#' inferred.
 #'
 #' @section Example 1, with an instrument:
 #' `z` is N(0, 1), `u` given `z` is N(1 - `z`, 1), and `y` given both is
 #' N(1 + `u` + `b_z` `z`, 1). The outcome is recorded with probability
-#' `pnorm(c0 + c1 * w(y) + c2 * u)`, so it is MAR when `c1` is 0, and `z` is an
-#' instrument. The paper does not print `c0`. Here it is solved, by numerical
-#' integration, to make the expected share of missing outcomes `missing_rate`.
+#' `pnorm(c0 + c1 * w(y) + c2 * u)`, so it is MAR when `c1` is 0. The paper does
+#' not print `c0`, so it is solved to give `missing_rate`.
 #'
 #' @section Example 2, without one:
-#' `x` is N(1, 1), and `y` given `x` is normal with mean
-#' `xi[1] * x + xi[2] * x^2` and variance `exp(xi[3] + xi[4] * x)`. The outcome
-#' is recorded with probability `plogis(beta[1] + beta[2] * x + gamma * y)`, so
-#' it is MAR when `gamma` is 0. The paper's text has N(0, 1) for `x`, but
-#' N(1, 1) is what fits its table and its rates of missingness.
+#' `x` is N(1, 1), which fits the paper's table, though its text has N(0, 1).
+#' `y` given `x` is normal with mean `xi[1] * x + xi[2] * x^2` and variance
+#' `exp(xi[3] + xi[4] * x)`. The outcome is recorded with probability
+#' `plogis(beta[1] + beta[2] * x + gamma * y)`, so it is MAR when `gamma` is 0.
 #'
 #' @param n The number of rows.
-#' @param b_z A number: the strength of the instrument. The paper uses 0.5
-#'   and 1.
+#' @param b_z A number: the strength of the instrument `z`.
 #' @param w How the outcome enters its own propensity: `"linear"` is `y`,
 #'   `"quadratic"` is `0.4 * y^2` and `"step"` is `2.5 * (y > 1)`.
-#' @param c1,c2 Numbers: the effects of `w(y)` and of `u` on being recorded.
-#'   The paper uses 0 to 0.5, and 0 to 0.75.
-#' @param missing_rate A number between 0 and 1.
+#' @param c1,c2,gamma Numbers: the effects on being recorded.
+#' @param missing_rate A number between 0 and 1: the expected share missing.
 #' @param xi Four numbers. The paper uses `c(-1, 1, 0.5, 0)` and
 #'   `c(1, 1, 0.5, 1)`.
 #' @param beta Two numbers: the intercept and slope of the propensity model.
-#' @param gamma A number: the effect of `y` on being recorded. The paper uses 0
-#'   to 0.25.
-#' @return A data frame of `n` rows, with columns `y`, `u` and `z` (Example 1)
-#'   or `y` and `x` (Example 2). `y` is `NA` where it was not recorded.
-#' @inherit mar_score_test references
-#' @seealso [mar_simulate()], and `vignette("published")` for the whole study.
+#' @return A data frame with the columns `y`, `u` and `z`, or `y` and `x`. `y`
+#'   is `NA` where it was not recorded.
+#' @seealso [mar_simulate()]
 #' @examples
-#' set.seed(1)
-#' first <- mar_example1(1000, b_z = 1, w = "step", c1 = 0.3, c2 = 0.25)
-#' mean(is.na(first$y))
-#'
-#' head(mar_example2(1000, gamma = 0.1))
+#' head(mar_example1(w = "step", c1 = 0.3))
+#' head(mar_example2(gamma = 0.1))
 #' @export
 mar_example1 <- function(n = 1000, b_z = 1,
                          w = c("linear", "quadratic", "step"),

@@ -1,73 +1,51 @@
 #' Rejection rates of tests, by simulation
 #'
-#' Estimates the size and power of any tests on data from any generator, at
-#' each row of a grid of settings. Use it to plan a study, or to see how a test
-#' behaves on data like yours.
+#' Estimates the size and power of any tests on data from any generator, at each
+#' row of a grid of settings.
 #'
-#' @section Random numbers:
-#' Each row of `grid` has its own L'Ecuyer-CMRG stream and each replicate its
-#' own substream, and all tests see the same data sets. So a `seed` gives the
-#' same numbers on any number of workers, adding a test does not change the
-#' others, and a longer run begins with the data sets of a shorter one. Do not
-#' call [set.seed()] in `generate`. The session's own random-number state is
-#' left as it was.
+#' All tests see the same data sets, and each replicate has its own
+#' L'Ecuyer-CMRG substream. So a `seed` gives the same numbers on any number of
+#' workers, adding a test does not change the others, and a longer run begins
+#' with the data sets of a shorter one. Do not call [set.seed()] in `generate`.
+#' The session's own random numbers are left as they were.
 #'
-#' @section Workers and progress:
-#' The work runs on your `future` plan: call `future::plan("multisession")`
-#' first to use several cores. The workers get your attached packages, your
-#' options and the global variables that your functions use, however they reach
-#' them. What a function assigns outside itself stays on its worker. An
-#' interactive session shows a progress bar once the work has lasted two
-#' seconds; [progressr::handlers()] changes its style.
+#' To use several cores, call `future::plan("multisession")` first. The workers
+#' get your attached packages, options and global variables, but what a function
+#' assigns outside itself stays on its worker. [progressr::handlers()] styles
+#' the progress bar.
 #'
-#' @section Failures:
-#' A replicate in which a test stops with an error, or gives `NA`, is counted in
-#' `failed` and left out of that test's rate. The rate then describes only the
-#' data sets on which the test works, and one warning says so. Warnings from
-#' single replicates are counted, not shown. An error in `generate` stops the
-#' simulation.
+#' A replicate in which a test stops or gives `NA` is left out of that test's
+#' rate, with one warning for all. An error in `generate` stops the simulation.
 #'
 #' @param generate A function that returns one data set, of any type. It is
 #'   called with one row of `grid` as named arguments.
 #' @param tests A named list of functions. Each takes a data set and returns a
-#'   p-value, or a list with an element `p.value`, such as an `htest`.
-#' @param grid A data frame with one row per setting, as from [expand.grid()].
-#'   Factors are passed as strings, and a list column passes vectors or other
-#'   objects. `NULL` calls `generate` with no arguments.
+#'   p-value, or a list with an element `p.value`.
+#' @param grid A data frame with a row for each setting, or `NULL` for no
+#'   arguments. Factors are passed as strings, and a list column passes other
+#'   objects.
 #' @param replicates The number of data sets for each row of `grid`.
 #' @param seed A whole number.
 #' @param sig.level A number between 0 and 1. A test rejects when its p-value is
 #'   at most this.
-#' @return A data frame of class `mar_simulation`, with a
-#'   [plot][plot.mar_simulation] method and the attributes `seed` and
-#'   `sig.level`, which [tidy()][tidy.mar_simulation] removes. It has a row for
-#'   each setting and test, and the columns of `grid` followed by:
+#' @return A data frame of class `mar_simulation`, with the attributes `seed`
+#'   and `sig.level`. It has a row for each setting and `test`, with the columns
+#'   of `grid` and
 #'   \describe{
-#'     \item{`test`}{The name of the test.}
-#'     \item{`rate`}{The share of its p-values that rejected; `NA` if every
-#'       replicate failed.}
-#'     \item{`std.error`}{The binomial Monte Carlo error of `rate`. It is too
-#'       small when `rate` is within a few replicates of 0 or 1.}
-#'     \item{`replicates`, `failed`, `warned`}{How many replicates were run, how
-#'       many gave no p-value, and in how many the generator or the test
-#'       warned.}
+#'     \item{`rate`, `std.error`}{The share that rejected, or `NA` if all
+#'       failed, and its binomial Monte Carlo error, which is too small near 0
+#'       or 1.}
+#'     \item{`replicates`, `failed`, `warned`}{How many replicates were run,
+#'       gave no p-value, and gave a warning.}
 #'     \item{`note`}{The first error, or else the first warning, or else `""`.}
 #'   }
-#' @seealso [mar_example1()] and [mar_example2()] for the paper's generators.
+#' @seealso [plot.mar_simulation()], [tidy.mar_simulation()], [mar_example1()]
 #' @examples
-#' power <- mar_simulate(
-#'   mar_example2,
-#'   tests = list(
-#'     S2 = function(data) {
-#'       mar_score_test(y ~ x + I(x^2), data, propensity = ~x)
-#'     }
-#'   ),
-#'   grid = expand.grid(gamma = c(0, 0.15, 0.3), n = c(200, 500)),
-#'   replicates = 25, # use thousands in earnest
-#'   seed = 1
+#' s2 <- function(data) mar_score_test(y ~ x + I(x^2), data, propensity = ~x)
+#' mar_simulate(
+#'   mar_example2, list(S2 = s2), grid = data.frame(gamma = c(0, 0.3)),
+#'   replicates = 25 # use thousands in earnest
 #' )
-#' power
-#' plot(power)
 #' @export
 mar_simulate <- function(generate, tests, grid = NULL, replicates = 1000,
                          seed = 1,

@@ -1,30 +1,25 @@
 #' Plot who left a trial, and how their outcomes ran before
 #'
-#' 1. **Pattern.** Each patient is a thin row, dark at the visits that were
-#'    recorded. They are sorted by their last recorded visit. A gap has a colour
-#'    of its own, and so has each reason for leaving, and a visit that was
-#'    recorded off treatment, after the trial's `event`.
-#' 2. **Mean profiles.** The mean outcome at each visit, of the patients who
-#'    stayed to the last one, and of those who left after each of the others. A
-#'    line ends with its number of patients. The means respect `weights`.
+#' Draws two panels for each arm of a trial, or for all the patients of a
+#' dropout test.
+#' 1. **Pattern.** Each patient is a thin row, dark at the recorded visits.
+#'    Colours mark gaps, reasons for leaving, and values after an `event`.
+#' 2. **Mean profiles.** Each line is the weighted mean outcome of the patients
+#'    who share a last recorded visit, and ends with their number.
 #'
-#' A trial has those panels for each arm, on one scale. A dropout test has them
-#' for all its patients together.
-#'
-#' Profiles that part show that dropout is not *completely* at random. They
-#' cannot show that it is not at random, since all that they hold was recorded.
-#' Look for a turn just before patients leave: dropout may then follow a
-#' recorded change, and the earlier visits belong in a test's `propensity`.
+#' Profiles that part show only that dropout is not *completely* at random. Look
+#' for a turn just before patients leave: dropout may then follow a recorded
+#' change, and the earlier visits belong in a test's `propensity`.
 #'
 #' @param x A [mar_trial()], or a result of [mar_dropout_test()].
-#' @param which One or both of the numbers 1 and 2: the panels to draw. A trial
-#'   with one visit has no profiles, and by default gets only the first.
+#' @param which The numbers of the panels to draw. A trial with one visit has
+#'   only the first.
 #' @param ... Graphical parameters of each panel, such as `main` or `ylim`.
-#' @return Invisibly, a list of what was drawn. `pattern` is a data frame of
-#'   each `pattern`, a string with 1 for a recorded visit and 0 for a missed
-#'   one, and its `patients`. `profiles` is a data frame of the `last` recorded
-#'   visit, its `patients`, and their `mean` at each `visit`. A trial adds its
-#'   `reason` and `event` to the first, and its `arm` to both.
+#' @return Invisibly, a list of two data frames. `pattern` has each `pattern`, a
+#'   string with 1 for a recorded visit and 0 for a missed one, and its
+#'   `patients`. `profiles` has the `last` recorded visit, its `patients`, and
+#'   their `mean` at each `visit`. A trial adds its `reason` and `event` to the
+#'   first, and its `arm` to both.
 #' @examples
 #' plot(mar_trial(
 #'   change ~ baseline, antidepressant, patient, week, arm = therapy

@@ -1,148 +1,115 @@
 #' The data of a study with repeated visits
 #'
-#' Reads and checks the data of a trial once, from long or wide form, for
+#' Reads and checks a trial's data, in long or wide form, for
 #' [mar_sensitivity()] and [mar_dropout_test()]. Its `print()`, `tidy()` and
-#' [plot()][plot.mar_trial] show by arm and visit who was recorded, who left and
-#' why, and how the outcomes of those who left ran before.
+#' [plot()][plot.mar_trial] show who left, when and why.
 #'
 #' @section Long data:
 #' * A missed visit may be an `NA` or have no row, and rows may be in any order.
-#'   A baseline variable need be given in only one of a patient's rows.
-#' * Visits are the planned ones. They may be numbers, a factor with its levels
-#'   in order, or text that differs only in a number, such as "Week 2" and
-#'   "Week 10", perhaps after "Baseline". Text with no such order is refused.
-#' * Attendance must fit one schedule in that order. If another order leaves
-#'   clearly fewer gaps, a warning shows it, or an error if the levels are only
-#'   in the order of the alphabet. Study days, unscheduled visits and a visit
-#'   for those who leave early are named in the same way.
-#' * An ID, visit, arm or reason that differs from another only in case, spaces,
-#'   leading zeros or ".0" is joined to it, with a warning. IDs that share a
-#'   visit stay apart. So do arms and reasons that each have their share of the
-#'   patients, which is a fifth as many as the commonest spelling, and genotypes
-#'   such as "AA" and "Aa".
-#' * A baseline may come as a row, with the value of a term or a constant. It is
-#'   then the history of the next visit, and no outcome of a sensitivity
-#'   analysis. Patients who have only that row stay in the trial. Its outcome
-#'   may also be `NA`.
-#' * One visit after baseline is enough. A patient who missed it still needs a
-#'   row: for that visit or for the baseline.
+#'   A baseline variable need be in only one of a patient's rows.
+#' * Visits are the planned ones: numbers, a factor with its levels in order, or
+#'   text that differs only in a number, such as "Week 2" and "Week 10", perhaps
+#'   after "Baseline". Attendance that does not fit that schedule gets a warning
+#'   or an error.
 #' * A visit that is not yet due counts as missed, so in a running trial keep to
 #'   the visits that everyone could have had.
-#' * A repeated visit, a missing ID, or an arm or baseline variable that changes
-#'   within a patient is an error that names the patient.
+#' * A baseline may come as a row, whose outcome is a term, a constant or `NA`.
+#'   It is then the history of the next visit, and no outcome of a sensitivity
+#'   analysis. Patients who have only that row stay in the trial.
+#' * One visit after baseline is enough, but a patient who missed it still needs
+#'   a row.
+#' * An ID, visit, arm or reason that seems to be a slip for another, in case,
+#'   spaces, leading zeros or ".0", is joined to it with a warning.
 #'
 #' The rules of [mar_score_test()] for classes, codes and text hold here too.
 #'
 #' @section Wide data:
 #' With `cbind(y1, y2, y3) ~ base`, each row is a patient and each column a
-#' visit, in order of time. `cbind("Week 2" = y1, ...)` names the visits. The
-#' outcome takes its name from the stem of the columns, here `y`, or else is
-#' called `outcome`, and the print says which. In a later formula `previous(y)`,
-#' `previous(y1)` and `previous()` all mean the outcome at the previous visit,
-#' and `visit` is the number of the visit. With one visit, write
-#' `cbind(y) ~ base`, or `cbind("Week 6" = y) ~ base` to name it.
+#' visit, in order of time. `cbind("Week 2" = y1, ...)` names the visits, and
+#' one visit is `cbind(y)`. The outcome is named by the columns' stem, here `y`,
+#' or else is called `outcome`. In a later formula `previous(y)`, `previous(y1)`
+#' and `previous()` all mean the previous outcome, and `visit` is the visit's
+#' number.
 #'
 #' @section ADaM data:
-#' Keep one parameter, the rows that are flagged for analysis, and only the
-#' values that were observed. Keep the baseline rows too, as they are all that
-#' some patients have.
+#' Keep one parameter's observed values that are flagged for analysis. Keep the
+#' baseline rows too, as they are all that some patients have. If blanks were
+#' read as `NA`, write `is.na(DTYPE)` below.
 #'
 #' ```r
 #' adas <- subset(adqsadas, PARAMCD == "ACTOT" & ANL01FL == "Y" & DTYPE == "")
-#' mar_trial(
-#'   CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP, common = ~ factor(SITEGR1),
-#'   at_baseline = 0
-#' )
+#' mar_trial(CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP,
+#'           common = ~ factor(SITEGR1), at_baseline = 0)
 #' ```
 #'
-#' If the file was read with blanks as `NA`, write `is.na(DTYPE)`.
+#' An imputed value would pass as recorded. There is a warning if `DTYPE` marks
+#' one, or if many last outcomes repeat the one before. Without `DTYPE`, most
+#' other imputations go unseen, as do repeats that are few or on a coarse scale.
 #'
-#' A value that was carried forward would pass as recorded. There is a warning
-#' if `DTYPE` marks an outcome as imputed, or if far more patients have exactly
-#' the same outcome at the last two visits than chance explains. Without
-#' `DTYPE`, it misses a few such values, those of a binary or coarse outcome,
-#' and most other imputations.
-#'
-#' @param formula A two-sided formula: the outcome, and the baseline terms that
-#'   predict it. Leave out the visit, as every term has its own coefficient at
-#'   each one. `.` stands for all columns but the outcome, ID, visit, reason and
-#'   event, and the variables of `common`.
-#' @param data A data frame with a row for each patient and visit, or for wide
-#'   data a row for each patient.
-#' @param id,visit The variables that identify the patient and the planned
-#'   visit: each a bare name in `data`, or a one-sided formula. Wide data need
-#'   neither.
-#' @param arm The randomised arm, given in the same way. It is taken as a
-#'   factor, whose first level is the reference, and is a term whether or not
-#'   `formula` has it.
-#' @param reason A patient's reason for leaving, given in the same way. It may
-#'   be in any or all of their rows that `subset` keeps, with the others blank
-#'   or `NA`. It is not read for a gap, or for a patient who has the last visit
-#'   and no `event`.
-#' @param family The outcome's family, as in [mar_score_test()] but not a
-#'   [mar_family()].
+#' @param formula A two-sided formula: the outcome and its baseline predictors.
+#'   Leave out the visit, as every term has its own coefficient at each one. `.`
+#'   stands for all columns but the outcome, ID, visit, reason, event and those
+#'   of `common`.
+#' @param data A data frame, long or wide.
+#' @param id,visit The patient and the planned visit: each a bare name in
+#'   `data`, or a one-sided formula. Wide data need neither.
+#' @param arm The randomised arm, given in the same way. It is a factor whose
+#'   first level is the reference, and is a term whether or not `formula` has
+#'   it.
+#' @param reason The reason for leaving, given in the same way, in any of a
+#'   patient's rows that `subset` keeps. It is not read for a gap, or for a
+#'   patient who has the last visit and no `event`.
+#' @param family As in [mar_score_test()], but not a [mar_family()].
 #' @param weights Numeric sampling weights, looked up in `data`, with one value
-#'   for all the rows of a patient.
-#' @param cluster The variable that identifies independent groups of patients,
-#'   as in a cluster-randomised trial: a bare name in `data` or a one-sided
-#'   formula. The visits of one patient need no clustering.
+#'   for each patient.
+#' @param cluster The independent groups of patients, as in a cluster-randomised
+#'   trial, given as `id` is. One patient's visits need no clustering.
 #' @param subset A logical or numeric index of the rows to use, looked up in
 #'   `data`. A visit that it leaves out for only some patients counts as missed.
-#' @param incomplete What becomes of a patient who lacks a baseline variable.
-#'   `"drop"` leaves them out, with a warning. `"fill"` keeps them: a number `x`
-#'   gets its mean over all patients, and the indicator `x_missing` joins the
-#'   terms, while a category gets the level "(missing)". That leaves the
-#'   comparison of randomised arms unbiased, but not the other coefficients. An
-#'   arm, weight or cluster is never filled in.
-#' @param common A one-sided formula: further baseline terms, each with one
-#'   coefficient for all visits, as the strata have in most analysis plans. It
-#'   cannot have the arm, the visit or a term of `formula`. In
-#'   [mar_dropout_test()] they are baseline terms like the others.
+#' @param incomplete `"drop"` leaves out a patient who lacks a baseline
+#'   variable, with a warning. `"fill"` gives a number `x` its overall mean and
+#'   adds the term `x_missing`, and gives a category the level "(missing)". That
+#'   leaves the comparison of randomised arms unbiased, but not the other
+#'   coefficients. An arm, weight or cluster is never filled in.
+#' @param common A one-sided formula of further baseline terms, such as strata,
+#'   each with one coefficient for all visits. It cannot have the arm, the visit
+#'   or a term of `formula`.
 #' @param event Each patient's first planned visit after an intercurrent event,
-#'   such as stopping treatment, and `NA` or blank if they had none. It is given
-#'   as `arm` is, in any or all of their rows, with the values of `visit`. For
-#'   wide data it is the visit's name, or else its position. It is not a flag,
-#'   and 0 does not mean none. Outcomes may be recorded after it, and are then
-#'   called off treatment. A visit of `data` that is not in the trial stands for
-#'   the next one that is, or after the last for no event. [mar_dropout_test()]
-#'   refuses a trial with events.
-#' @param at_baseline The outcome's value at baseline, for the assumptions of
-#'   [mar_sensitivity()] that return to it or carry it forward. It is one
-#'   number, such as 0 for a change from baseline, or a variable: a bare name or
-#'   expression in `data`, or a one-sided formula. It may be `NA` for a patient
-#'   who does not need it. A term that was filled in gives its filled value.
+#'   such as stopping treatment, or `NA` or blank (not 0) for none. It is given
+#'   as `reason` is, with the values of `visit`, or for wide data a visit's name
+#'   or position. A visit of `data` that is not in the trial stands for the next
+#'   one that is, or after the last for no event.
+#' @param at_baseline The outcome's value at baseline, for the assumptions that
+#'   return to it or carry it forward: a number, such as 0 for a change, an
+#'   expression in `data`, or a one-sided formula. It may be `NA` where it is
+#'   not needed. A term that was filled in gives its filled value.
 #' @param x A `mar_trial`.
 #' @param digits A whole number: the significant digits of the means.
 #' @param ... Unused.
-#' @return An object of class `mar_trial`. It holds a copy of `data` and nothing
-#'   of the calling environment, and can be saved with [saveRDS()]. Its
-#'   `outcome` is the matrix of patients by visits, and `arm`, `reason`,
-#'   `event` (a column of `outcome`) and `at_baseline` have a value for each of
-#'   those patients. Its other fields are internal.
+#' @return An object of class `mar_trial`, which holds a copy of `data` and can
+#'   be saved. Its `outcome` is the matrix of patients by visits, and `arm`,
+#'   `reason`, `event` (a column of `outcome`) and `at_baseline` have a value
+#'   for each patient. Its other fields are internal.
 #'
-#'   `tidy()` gives a row for each `arm` and `visit`. It counts the arm's
-#'   `patients`, those who were `recorded`, the `gaps` of those who came back,
-#'   and those who `left`: who missed this visit, and all later ones, for the
-#'   first time. `mean` is the mean recorded outcome, and `previous_left` and
-#'   `previous_stayed` are the means at the visit before, of those who then left
-#'   and of the others. The means respect `weights`. A column `left_<reason>`
-#'   counts each reason. With `event`, `off_treatment` counts the patients who
-#'   have had theirs, `off_recorded` those of them who were recorded, and
-#'   `off_mean` is their mean.
+#'   `tidy()` gives a row for each `arm` and `visit`. It counts the `patients`,
+#'   those `recorded`, the `gaps` of those who came back, and those who `left`
+#'   for good at this visit, by reason in `left_<reason>`. `mean` is the mean
+#'   recorded outcome, and `previous_left` and `previous_stayed` are the means
+#'   at the visit before, of those who then left and of the others. With
+#'   `event`, `off_treatment` counts those who have had theirs, `off_recorded`
+#'   those of them who were recorded, and `off_mean` is their mean. Means
+#'   respect `weights`.
 #' @examples
 #' trial <- mar_trial(
 #'   change ~ baseline, antidepressant, patient, week, arm = therapy
 #' )
 #' trial
 #' tidy(trial)
-#' plot(trial)
 #'
 #' # One effect of the site at all visits. The events are made up.
 #' stopped <- transform(antidepressant, off = ifelse(patient %% 5 == 0, 4, NA))
-#' mar_trial(
-#'   change ~ baseline, stopped, patient, week, arm = therapy,
-#'   common = ~ factor(site), event = off, at_baseline = 0
-#' )
+#' mar_trial(change ~ baseline, stopped, patient, week, arm = therapy,
+#'           common = ~site, event = off, at_baseline = 0)
 #' @export
 mar_trial <- function(formula, data, id, visit, arm = NULL, reason = NULL,
                       family = NULL, weights = NULL, cluster = NULL, subset,

@@ -25,67 +25,51 @@
 
 \item{digits}{A whole number: the significant digits to show.}
 
-\item{conf.int, conf.level}{As in other \code{tidy()} methods. The limits are
-always given, and \code{conf.level} can only be the set's own.}
+\item{conf.int, conf.level}{As in other \code{tidy()} methods, but the limits are
+always given, at the set's own level.}
 }
 \value{
-A numeric matrix of class \code{mar_confint}, with the columns \code{lower} and
-\code{upper}, and a row for each piece of the set, from left to right. An empty
-set has no rows. The attribute \code{searched} is the range of the search. After
-a flexible test, the attribute \code{estimate} is the estimate, or \code{NA} if the
-statistic is nowhere zero. The print and \code{tidy()} carry the cautions that
-bear on the set.
+A matrix of class \code{mar_confint}, with the \code{lower} and \code{upper} limits
+of each piece of the set, from left to right. Its attributes are the range
+\code{searched} and a flexible test's \code{estimate}, which is \code{NA} if the statistic
+is nowhere zero.
 
 \code{tidy()} has a row for each piece, with \code{term}, \code{conf.low}, \code{conf.high},
-\code{conf.level}, \code{searched.low}, \code{searched.high}, \code{caution} and, after a
-flexible test, \code{estimate}.
+\code{conf.level}, \code{searched.low}, \code{searched.high}, \code{caution} and any
+\code{estimate}.
 }
 \description{
-Finds the values of \eqn{\gamma}{gamma} that the test does not reject, where
-\eqn{\gamma}{gamma} is the log odds ratio of being recorded for one unit of
-the outcome. After a flexible test it also estimates \eqn{\gamma}{gamma}. The
-set is two-sided whatever the test's \code{alternative}, respects weights,
-clusters and survey designs, and needs the logit link. \code{vignette("method")}
-gives its coverage.
+Finds the values of \eqn{\gamma}{gamma}, the log odds ratio of being recorded
+for one unit of the outcome, that the test does not reject. The set is always
+two-sided, respects the sampling design, and needs the logit link.
+\code{vignette("method")} gives its coverage.
 }
 \details{
-After a \strong{flexible test}, each trial \eqn{\gamma}{gamma} weights the
-recorded rows by \eqn{\exp(-\gamma y)}{exp(-gamma y)}, and the test is
-repeated. The set holds 0 just when the two-sided test does not reject. The
-estimate is the \eqn{\gamma}{gamma} at which the statistic is zero. Under a
-strong dependence the weights are uneven and the set is too short, so it then
-has the caution \code{strong} of \link{mar_cautions}.
+A \strong{flexible test} is repeated with the recorded rows weighted by
+\eqn{\exp(-\gamma y)}{exp(-gamma y)}. The set holds 0 just when the two-sided
+test does not reject, and the estimate of \eqn{\gamma}{gamma} is where the
+statistic is zero. Under a \link[=mar_cautions]{strong} dependence the set is too
+short.
 
-After \strong{S1 or S2}, both models are fitted again with the inverse-probability
-weights of each trial \eqn{\gamma}{gamma}, and both must be right. The
-variance estimate is not the test's, so in a borderline case the set and the
-p-value can disagree.
+After \strong{S1 or S2}, both models are fitted again with inverse-probability
+weights, and both must be right. The variance is not the test's, so in a
+borderline case the set and the p-value can disagree.
 }
 \section{Sets that are not an interval}{
 
-The search goes as far as a log odds ratio of 8 for a residual standard
-deviation of the outcome, or until a fit fails. After a flexible test it
-stops where the weighted recorded rows are worth fewer than ten. It can miss
-a narrow piece.
+The search ends at a log odds ratio of 8 for a residual standard deviation,
+where a fit fails, or where a flexible test's weighted rows are worth fewer
+than ten. It can miss a narrow piece.
 \itemize{
-\item \strong{Unbounded.} An infinite limit means that the last value searched was not
-rejected. The data cannot rule out even an extreme dependence.
-\item \strong{In pieces.} Far from zero a few rows carry all the weight, and the test
-loses its power. A far piece usually shows that, and is no evidence for the
-values in it.
-\item \strong{Empty.} No \eqn{\gamma}{gamma} that could be tried fits the data. Unless
-the p-value is borderline, that points at a wrong model (see
-\link{mar_cautions}), or at a dependence beyond the search.
+\item An \strong{infinite limit} means that the last value searched was not rejected.
+\item A \strong{far piece} usually shows only that the test has no power there, since
+a few rows carry all the weight.
+\item An \strong{empty set} points at a wrong model, or at a dependence beyond the
+search, unless the p-value is borderline.
 }
 }
 
 \examples{
-set.seed(1)
-study <- data.frame(age = rnorm(500), baseline = rnorm(500))
-y <- study$age + study$baseline + rnorm(500)
-study$y <- ifelse(runif(500) < plogis(1 + 0.5 * y), y, NA)
-confint(mar_score_test(y ~ age + baseline, study, ~age, method = "flexible"))
-}
-\seealso{
-\code{\link[=mar_sensitivity]{mar_sensitivity()}} for what these values would do to an estimate.
+confint(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
+                       method = "flexible"))
 }

@@ -25,137 +25,101 @@ mar_dropout_test(
 )
 }
 \arguments{
-\item{formula}{A \code{\link[=mar_trial]{mar_trial()}}, or a two-sided formula from which to make
-one. After a trial, the second argument is \code{propensity}, and \code{data}, \code{id},
-\code{visit}, \code{family}, \code{weights}, \code{cluster} and \code{subset} are refused. It needs
-two visits or more, and no \code{event}. Its \code{common} terms count as terms of
-\code{formula}, with a coefficient at each visit.}
+\item{formula}{A \code{\link[=mar_trial]{mar_trial()}} with two visits or more and no \code{event}, or a
+two-sided formula from which to make one. After a trial, the second
+argument is \code{propensity}. Its \code{common} terms get a coefficient at each
+visit.}
 
-\item{data, id, visit, family, weights, cluster, subset}{As in \code{\link[=mar_trial]{mar_trial()}}.}
+\item{data, id, visit, family, weights, cluster, subset}{With a formula only, as in
+\code{\link[=mar_trial]{mar_trial()}}.}
 
 \item{propensity}{A one-sided formula: the terms on which dropout may depend
-under MAR, such as \code{~ arm + previous(y)}. It has no default.}
+under MAR.}
 
 \item{method}{\code{"flexible"}, \code{"S2"} or \code{"S1"}.}
 
-\item{link}{The link of the propensity model: \code{"logit"}, \code{"probit"} or
-\code{"cloglog"}.}
+\item{link, alternative, control}{As in \code{\link[=mar_score_test]{mar_score_test()}}.}
 
-\item{alternative}{\code{"two.sided"}, \code{"less"} or \code{"greater"}: the sign of
-\eqn{\gamma}{gamma} under the alternative.}
-
-\item{na.action}{A function that handles missing covariates, such as
-\code{\link[=na.omit]{na.omit()}} or \code{\link[=na.fail]{na.fail()}}. It never sees the outcome.}
-
-\item{control}{A list from \code{\link[=mar_control]{mar_control()}}.}
-
-\item{...}{Must be empty. There is no \code{dispersion} or \code{start}.}
+\item{...}{Must be empty.}
 }
 \value{
-An object of class \code{c("mar_dropout_test", "htest")}, with the usual
-\code{statistic} (named \code{z}), \code{p.value}, \code{null.value}, \code{alternative}, \code{method}
-and \code{data.name}, under clusters \code{parameter} (the degrees of freedom), and
+An \code{htest} of class \code{mar_dropout_test}, with the fields of
+\code{\link[=mar_score_test]{mar_score_test()}}, where \code{n} and \code{n_missing} count visits at risk, and
 \describe{
-\item{\code{score}, \code{variance}}{The score and its estimated variance.}
-\item{\code{n}, \code{n_missing}}{The visits at risk, and how many were missed.}
-\item{\code{earlier}}{The test with the earlier visits in the propensity model
-too: a list of its \code{statistic} and \code{p.value}, the terms that were \code{added}
-and, if there is no such test, the \code{reason}.}
+\item{\code{earlier}}{The test with the earlier visits in the propensity model:
+its \code{statistic} and \code{p.value}, the terms \code{added} and, if there is no such
+test, the \code{reason}.}
 \item{\code{visits}}{A data frame with a row for each \code{visit}: how many patients
 were \code{recorded} and \code{at_risk}, how many of the latter \code{dropped} and how
 many of those \code{returned}, the \code{score}, its part \code{z} of the statistic, and
 a \code{note} if the visit adds nothing.}
-\item{\code{patients}}{Named counts: all the \code{patients}, those who are
-\code{complete}, the \code{dropouts} who never return, those \code{with_gaps} and their
-\code{gaps}, those of them who \code{missed_first}, and the \code{unrecorded}.}
+\item{\code{patients}}{Named counts: all the \code{patients}, the \code{complete}, the
+\code{dropouts} who never return, those \code{with_gaps} and their \code{gaps}, those of
+them who \code{missed_first}, and the \code{unrecorded}.}
 \item{\code{outcome_fit}, \code{propensity_fit}}{Lists with the \code{coefficients}.}
-\item{\code{checks}, \code{series}, \code{model}}{For the methods. Their layout is
-internal.}
+\item{\code{checks}, \code{series}, \code{model}}{Internal. They hold a copy of the
+variables that were used.}
 }
-The object holds a copy of the variables that were used, and nothing else of
-the calling environment. It can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{
 Tests whether the chance of leaving a study with repeated visits depends on
 the outcome that would have been recorded next, given what was recorded
-before. It takes a \code{\link[=mar_trial]{mar_trial()}}, as in
-\code{mar_dropout_test(trial, propensity)}, or the data and formula of one.
+before. A positive statistic says that patients with larger outcomes are more
+likely to stay. A trial of the usual size gives little power, so make
+\code{\link[=mar_sensitivity]{mar_sensitivity()}} the main result.
 }
 \details{
-A patient is at risk at a visit if all the earlier ones were recorded. The
-first visit has no history, and does not enter. At each of the others, the
-outcome model has the terms of \code{formula}, the previous outcome, and the mean
-of the outcomes before that. The propensity model has the terms of
-\code{propensity} and an intercept for the visit, and under the alternative also
-\eqn{\gamma}{gamma} times the outcome. Missing at random (MAR) is
-\eqn{\gamma = 0}{gamma = 0}. A positive statistic says that patients with
-larger outcomes are more likely to stay.
+At each visit but the first, the outcome model has the trial's terms, the
+previous outcome, and the mean of those before that. The propensity model has
+the terms of \code{propensity} and an intercept for the visit.
 \itemize{
 \item \code{"flexible"}, the default, runs the flexible test of \code{\link[=mar_score_test]{mar_score_test()}}
 within each visit, and adds up the scores and their variances.
-\item \code{"S2"} and \code{"S1"} fit all the visits together. The outcome model's
-coefficients differ by visit, as does the normal variance of S1, and the
-propensity model's slopes are shared. They reject a true MAR too often when
-that model is wrong.
+\item \code{"S2"} and \code{"S1"} fit an outcome model for each visit, but share the
+propensity model's slopes. They reject a true missing at random (MAR) too
+often when that model is wrong.
 }
 }
 \section{What the test assumes}{
 
 Whatever predicts the outcome and is left out of \code{propensity} must have no
 direct effect on dropout. With only \code{previous(y)} there, that includes the
-earlier outcomes. \strong{Dropout that follows a recorded change is MAR, yet
-looks like missing not at random (MNAR) to such a test.} So every result
-also has the test with \code{previous(y)} and \code{earlier(y)} added to \code{propensity},
-and a rejection that this does not confirm carries the caution \code{change}. The
-other cautions are those of \link{mar_cautions}. Neither test allows for a
-baseline score that is left out, so if dropout may follow the change from
+earlier outcomes. \strong{Dropout that follows a recorded change is MAR, yet such a
+test often rejects it.} So every result also has the test with
+\code{previous(y)} and \code{earlier(y)} added to \code{propensity}. Neither test allows for
+a baseline score that is left out, so if dropout may follow the change from
 baseline, make that change the outcome or a term of \code{propensity}.
-
-A trial of the usual size gives the test little power, so a large p-value is
-no support for MAR. Make the sensitivity analysis the main result, and give
-the test beside it. \code{vignette("dropout")} shows both, and
-\code{vignette("method")} has the test's size and power.
 }
 
 \section{Earlier visits in a formula}{
 
-\itemize{
-\item \code{previous(x)} is \code{x} at the previous visit, and \code{previous(x, 2)} at the one
-before.
-\item \code{earlier(x)} is the mean of \code{x} over all the visits before the previous
-one.
-}
+\code{previous(x)} is \code{x} at the previous visit, \code{previous(x, 2)} is \code{x} at the
+one before, and \code{earlier(x)} is its mean over all visits before the previous
+one. \code{x} is anything measured at each visit, and in wide data is written as
+\code{cbind(x1, x2, x3)} unless it is the outcome. These are notation and not
+functions. They may be used inside other terms, and have no effect at visits
+before they exist.
 
-\code{x} may be the outcome, or anything else that is measured at each visit. They
-can be used inside other terms, as in \code{I(previous(y) - previous(y, 2))}. At
-the visits before it exists, such a term has no effect. These two are
-notation and not functions, so your own functions of the same names play no
-part. In wide data, the outcome is named as \code{\link[=mar_trial]{mar_trial()}} says, and another
-measurement is written as in \code{previous(cbind(x1, x2, x3))}.
-
-Any other variable must have one value for each patient, and an expression in
-such variables is evaluated on one row for each. \code{propensity} may also use
-the visit, as in \code{factor(week) * previous(y)}, or any column that has one
-value for each visit.
+Any other variable must have one value for each patient, and is evaluated on
+one row for each. \code{propensity} may also use the visit, as in
+\code{factor(week) * previous(y)}, or any column with one value for each visit.
 }
 
 \section{Who is at risk}{
 
 \itemize{
-\item Only a patient's first missed visit enters the test, whether or not they
-come back, since who will return is not known at the time. Such gaps are
-counted in the print, with a warning if most patients come back.
-\item Patients who miss the first visit are never at risk. They are counted, and
-kept for a sensitivity analysis.
-\item A visit at which nobody leaves adds nothing. Nor does one whose models
-cannot be fitted for lack of patients, which gets a warning.
-\item A level in which nobody stays at some visit, such as a small site, gets a
-caution. Its patients are predicted as if \code{formula} lacked that factor. If
-the factor is in \code{propensity}, they add nothing at that visit. With a
-binary outcome, merge small sites: many of them raise the false alarms.
+\item A patient is at risk at a visit if all the earlier ones were recorded. So
+only their first missed visit counts, whether or not they come back, and
+those who miss the first visit never enter the test.
+\item A visit adds nothing if nobody leaves, or if it has too few patients for
+the models.
+\item Where nobody in a level, such as a small site, stays for a visit, its
+patients are predicted without that factor, and add nothing if it is in
+\code{propensity}. With a binary outcome, merge small sites: many of them raise
+the false alarms.
 \item A patient who lacks a baseline variable of \code{propensity} is dropped with a
-warning, unless the trial fills such values in. So is a single visit at
-risk whose \code{previous(x)} is missing.
+warning, unless the trial fills it in. So is a visit whose \code{previous(x)} is
+missing.
 }
 }
 
@@ -163,12 +127,8 @@ risk whose \code{previous(x)} is missing.
 trial <- mar_trial(
   change ~ baseline, antidepressant, patient, week, arm = therapy
 )
-test <- mar_dropout_test(trial, ~ therapy + previous(change))
-test
-test$visits
+mar_dropout_test(trial, ~ therapy + previous(change))
 }
 \seealso{
-\code{\link[=print.mar_dropout_test]{print.mar_dropout_test()}} and \code{\link[=plot.mar_dropout_test]{plot.mar_dropout_test()}} for the
-methods, \code{\link[=mar_sensitivity.mar_dropout_test]{mar_sensitivity.mar_dropout_test()}} for the tipping point, and
-\code{\link[=mar_score_test]{mar_score_test()}} for one visit.
+\code{\link[=summary.mar_dropout_test]{summary.mar_dropout_test()}}, \link{mar_cautions}, \code{vignette("dropout")}
 }

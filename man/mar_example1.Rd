@@ -19,64 +19,50 @@ mar_example2(n = 1000, xi = c(-1, 1, 0.5, 0), beta = c(0.85, 0), gamma = 0)
 \arguments{
 \item{n}{The number of rows.}
 
-\item{b_z}{A number: the strength of the instrument. The paper uses 0.5
-and 1.}
+\item{b_z}{A number: the strength of the instrument \code{z}.}
 
 \item{w}{How the outcome enters its own propensity: \code{"linear"} is \code{y},
 \code{"quadratic"} is \code{0.4 * y^2} and \code{"step"} is \code{2.5 * (y > 1)}.}
 
-\item{c1, c2}{Numbers: the effects of \code{w(y)} and of \code{u} on being recorded.
-The paper uses 0 to 0.5, and 0 to 0.75.}
+\item{c1, c2, gamma}{Numbers: the effects on being recorded.}
 
-\item{missing_rate}{A number between 0 and 1.}
+\item{missing_rate}{A number between 0 and 1: the expected share missing.}
 
 \item{xi}{Four numbers. The paper uses \code{c(-1, 1, 0.5, 0)} and
 \code{c(1, 1, 0.5, 1)}.}
 
 \item{beta}{Two numbers: the intercept and slope of the propensity model.}
-
-\item{gamma}{A number: the effect of \code{y} on being recorded. The paper uses 0
-to 0.25.}
 }
 \value{
-A data frame of \code{n} rows, with columns \code{y}, \code{u} and \code{z} (Example 1)
-or \code{y} and \code{x} (Example 2). \code{y} is \code{NA} where it was not recorded.
+A data frame with the columns \code{y}, \code{u} and \code{z}, or \code{y} and \code{x}. \code{y}
+is \code{NA} where it was not recorded.
 }
 \description{
-Draw one data set from Example 1 or Example 2 in the arXiv text of Wang, Lu
-and Liu. Like \code{\link[=rnorm]{rnorm()}}, both use and advance the session's random numbers.
+Draw one data set from Example 1 or Example 2 in the arXiv text of
+\link[=mar_score_test]{Wang, Lu and Liu}, with the session's random numbers.
+\code{vignette("published")} has the paper's settings, and what had to be
+inferred.
 }
 \section{Example 1, with an instrument}{
 
 \code{z} is N(0, 1), \code{u} given \code{z} is N(1 - \code{z}, 1), and \code{y} given both is
 N(1 + \code{u} + \code{b_z} \code{z}, 1). The outcome is recorded with probability
-\code{pnorm(c0 + c1 * w(y) + c2 * u)}, so it is MAR when \code{c1} is 0, and \code{z} is an
-instrument. The paper does not print \code{c0}. Here it is solved, by numerical
-integration, to make the expected share of missing outcomes \code{missing_rate}.
+\code{pnorm(c0 + c1 * w(y) + c2 * u)}, so it is MAR when \code{c1} is 0. The paper does
+not print \code{c0}, so it is solved to give \code{missing_rate}.
 }
 
 \section{Example 2, without one}{
 
-\code{x} is N(1, 1), and \code{y} given \code{x} is normal with mean
-\code{xi[1] * x + xi[2] * x^2} and variance \code{exp(xi[3] + xi[4] * x)}. The outcome
-is recorded with probability \code{plogis(beta[1] + beta[2] * x + gamma * y)}, so
-it is MAR when \code{gamma} is 0. The paper's text has N(0, 1) for \code{x}, but
-N(1, 1) is what fits its table and its rates of missingness.
+\code{x} is N(1, 1), which fits the paper's table, though its text has N(0, 1).
+\code{y} given \code{x} is normal with mean \code{xi[1] * x + xi[2] * x^2} and variance
+\code{exp(xi[3] + xi[4] * x)}. The outcome is recorded with probability
+\code{plogis(beta[1] + beta[2] * x + gamma * y)}, so it is MAR when \code{gamma} is 0.
 }
 
 \examples{
-set.seed(1)
-first <- mar_example1(1000, b_z = 1, w = "step", c1 = 0.3, c2 = 0.25)
-mean(is.na(first$y))
-
-head(mar_example2(1000, gamma = 0.1))
-}
-\references{
-Wang, H., Lu, Z. and Liu, Y. (2023). Score test for missing at
-random or not under logistic missingness models. \emph{Biometrics} 79(2),
-1268--1279. The package follows the arXiv text,
-\doi{10.48550/arXiv.2105.12921}.
+head(mar_example1(w = "step", c1 = 0.3))
+head(mar_example2(gamma = 0.1))
 }
 \seealso{
-\code{\link[=mar_simulate]{mar_simulate()}}, and \code{vignette("published")} for the whole study.
+\code{\link[=mar_simulate]{mar_simulate()}}
 }

@@ -8,80 +8,55 @@ mar_instrument_test(formula, data, instrument, method = c("series", "hausman"))
 }
 \arguments{
 \item{formula}{A formula: the outcome, with \code{NA} where it is missing, on the
-covariates. The terms of \code{instrument} may be written here too, and are not
-taken as covariates. An intercept is always fitted, and an \code{offset()} is
-taken as one more covariate. Rows with \code{NA} in a covariate or an instrument
-are dropped, with a warning.}
+covariates. Terms of \code{instrument} are not taken as covariates, an
+\code{offset()} is, and an intercept is always fitted.}
 
-\item{data}{A data frame. Variables that it lacks are looked for in the
-formulas' environments. Rows are taken to be independent and unweighted.}
+\item{data}{A data frame, whose rows are independent and unweighted. Those
+that lack a covariate or an instrument are dropped, with a warning.}
 
-\item{instrument}{A one-sided formula that names the instruments, and no
-covariates.}
+\item{instrument}{A one-sided formula of the instruments alone.}
 
 \item{method}{\code{"series"} or \code{"hausman"}.}
 }
 \value{
 An \code{htest}, with \code{statistic}, \code{p.value}, \code{method}, \code{data.name}, the
 number of rows used \code{n}, and \code{n_missing}. The Hausman type adds its degrees
-of freedom, \code{parameter}, and the instrument's F statistic, \code{instrument_f}.
-\link[=tidy.mar_instrument_test]{tidy()} gives it as a data frame.
+of freedom, \code{parameter}, and the F statistic, \code{instrument_f}.
 }
 \description{
-An instrument predicts the outcome, but has no direct effect on whether
-the outcome is recorded, given the outcome and the covariates. If it is
-nonetheless related to missingness given the covariates alone, the link must
-run through the outcome, which is then not missing at random (MAR). The data
-cannot show that a variable is an instrument: one that affects missingness
-directly makes both tests reject.
-}
-\details{
-These are tests of the type of Breunig's and of Duan et al.'s. They are not
-replications of those papers, and will not give their numbers exactly.
+An instrument predicts the outcome, but has no direct effect on whether it is
+recorded. If it is still related to missingness given the covariates, the
+link must run through the outcome, which is then not missing at random (MAR).
+A variable that does affect missingness directly makes both tests reject.
+They are of the type of Breunig's and of Duan et al.'s, but will not give
+those papers' numbers exactly.
 }
 \section{The series type}{
 
 This uses only whether each outcome is recorded, so the outcome may be of any
-type, and it assumes no link function. Instruments and covariates may be
-numeric or factors.
-
-The indicator of being recorded is regressed on the terms of \code{formula} and on
-cubic splines in the ranks of the covariates. With several covariates, their
-pairwise products are added, and splines in the fitted propensity and the
-fitted instruments. The statistic is a weighted sum of squared covariances of
-the residual with functions of the instruments: three polynomials in the
-ranks of a numeric one, with weights 1, 1/2 and 1/3, or the indicators of a
-factor, and, at half the weight, their products with the covariates. Either
-set of products is left out if it has more than 300 columns, or more than one
-for every ten rows. The null law is a weighted sum of chi-squares.
-
-The regression must be flexible enough for the propensity or for the
-instrument. If you expect a sharp interaction of covariates, write it in
-\code{formula}.
+type, and it assumes no link function. Being recorded is regressed on the
+terms of \code{formula}, and on splines and products of the covariates. The
+statistic is a weighted sum of the residual's squared covariances with
+functions of the instruments, which may be numbers or factors. Its null law
+is a weighted sum of chi-squares. If you expect a sharp interaction of
+covariates, write it in \code{formula}.
 }
 
 \section{The Hausman type}{
 
-This assumes that the outcome given the covariates and the instrument, and
-the instrument given the covariates, are both \strong{normal, with linear means and
-constant variances}. It takes one numeric instrument.
-
-It compares two estimates of the outcome's regression: least squares on the
-recorded rows, which needs MAR, and one built from the regressions of the
-instrument on the covariates and on the covariates and the outcome, which
-does not. The statistic is chi-squared, with a degree of freedom for each
-coefficient. The second estimate divides by the instrument's effect, so an
-instrument whose F statistic in the first is below 10 is refused.
+This takes one numeric instrument, with an F statistic of at least 10. It
+assumes that the outcome given the covariates and the instrument, and the
+instrument given the covariates, are both \strong{normal, with linear means and
+constant variances}. It compares least squares on the recorded rows, which
+needs MAR, with an estimate from the instrument's own regressions, which does
+not. The statistic is chi-squared, with a degree of freedom for each
+coefficient.
 }
 
 \examples{
 set.seed(1)
-mar <- mar_example1(1000, c1 = 0, c2 = 0.5)
-mar_instrument_test(y ~ u, mar, instrument = ~z)
-
 mnar <- mar_example1(1000, c1 = 0.3, c2 = 0.5)
 mar_instrument_test(y ~ u, mnar, instrument = ~z)
-mar_instrument_test(y ~ u, mnar, instrument = ~z, method = "hausman")
 }
 \references{
 Breunig, C. \doi{10.1080/07350015.2017.1302879}
@@ -89,6 +64,6 @@ Breunig, C. \doi{10.1080/07350015.2017.1302879}
 Duan, R. et al. \doi{10.48550/arXiv.2003.11181}
 }
 \seealso{
-\code{\link[=mar_score_test]{mar_score_test()}}, whose left-out variable is such an instrument,
-and \code{vignette("published")} for the size and power of all these tests.
+\code{\link[=tidy.mar_instrument_test]{tidy.mar_instrument_test()}}, and \code{vignette("published")} for size
+and power.
 }

@@ -17,8 +17,7 @@ mar_power(
 \item{object}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
 
 \item{gamma}{Numbers: the effect of one unit of the outcome on being
-recorded, on the scale of the propensity model's link. For the logit link
-it is a log odds ratio.}
+recorded, which for the logit link is a log odds ratio.}
 
 \item{n}{Positive numbers: the rows of the planned study, recorded or not.}
 
@@ -31,62 +30,36 @@ it is a log odds ratio.}
 \value{
 An object of class \code{power.htest}, with \code{n} (not rounded), \code{gamma},
 \code{sig.level}, \code{power}, \code{alternative}, \code{note} and \code{method}. For the logit
-link it also has \code{odds.ratio}, which is \code{gamma} as an odds ratio per
-standard deviation of the recorded outcomes, or between the two values of a
-binary one. The detectable \code{gamma} of a two-sided test is the positive one,
-and deletion adds the other as \code{negative.gamma}. Vector arguments give
-vectors.
+link, \code{odds.ratio} is per standard deviation of the recorded outcomes, or
+between the two values of a binary one. A two-sided test's detectable
+\code{gamma} is the positive one, and deletion adds the other as
+\code{negative.gamma}.
 }
 \description{
-Takes a test as a pilot study, and says what a study like it could detect.
-Give two of \code{gamma}, \code{n} and \code{power}, and get the third. If you give only
-\code{gamma} or only \code{power}, \code{n} is the pilot's. The test's \code{method} and
-\code{alternative} are kept.
+Takes a test as a pilot study, and says what the same test could detect in a
+study like it. Give two of \code{gamma}, \code{n} and \code{power}, and get the third. With
+only \code{gamma} or only \code{power}, \code{n} is the pilot's.
 }
-\section{By deletion}{
+\details{
+\code{"deletion"} lets the recorded rows, weighted by the inverse of their fitted
+chance, stand for the population. It deletes outcomes by the fitted
+propensity model with \code{gamma} added, keeping the share missing, and draws no
+random numbers. Under a design, a larger \code{n} means more clusters. The power
+can differ between the signs of \code{gamma}, and need not rise all the way. A
+detectable \code{gamma} is the nearest to 0, and is infinite if a log odds ratio
+of 8 per standard deviation is not enough.
 
-All the pilot's recorded rows, weighted by the inverse of their fitted
-chance, stand for the population. Outcomes are deleted from it by the fitted
-propensity model with \code{gamma} added, keeping the share missing, and the test
-is fitted once to the result. No random numbers are drawn. Under a design, a
-larger \code{n} means more clusters, in the pilot's mix.
+\code{"local"} is Theorem 3 of \link[=mar_score_test]{Wang, Lu and Liu}. It can be far
+too hopeful for a large \code{gamma}, a skewed outcome or clusters.
 
-The power can differ between the signs of \code{gamma}, and need not rise all the
-way. A detectable \code{gamma} is the nearest to 0 on each side, and is infinite
-if a log odds ratio of 8 per standard deviation is not enough.
+If the left-out variables predict the outcome weakly, or the clusters are
+few, another pilot could give a very different answer. \code{vignette("method")}
+compares both methods with simulated power.
 }
-
-\section{Local}{
-
-This is Theorem 3 of Wang, Lu and Liu, in which the mean of the statistic is
-proportional to \eqn{\gamma \sqrt{n}}{gamma sqrt(n)}. It can be far too
-hopeful for a large \code{gamma}, a skewed outcome or clusters.
-}
-
-\section{Accuracy}{
-
-Both methods take the pilot at its word. If the left-out variables predict
-the outcome weakly, or the clusters are few, another pilot could give a very
-different answer. \code{vignette("method")} compares them with simulated power.
-}
-
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
                        method = "flexible")
 
-# What could these 153 days have detected?
-mar_power(test, power = 0.8)
-
-# How many would it take to detect odds that double with 30 ppb of ozone?
+# How many days would detect odds that double with 30 ppb of ozone?
 mar_power(test, gamma = log(2) / 30, power = 0.8)
-}
-\references{
-Wang, H., Lu, Z. and Liu, Y. (2023). Score test for missing at
-random or not under logistic missingness models. \emph{Biometrics} 79(2),
-1268--1279. The package follows the arXiv text,
-\doi{10.48550/arXiv.2105.12921}.
-}
-\seealso{
-\code{\link[=summary.mar_score_test]{summary.mar_score_test()}}, and \code{\link[=plot.mar_score_test]{plot.mar_score_test()}} for the
-power curve.
 }

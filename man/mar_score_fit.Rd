@@ -26,30 +26,14 @@ mar_score_fit(
 \code{y} and no \code{NA}: the designs of the two models. No intercept is added, and
 the columns of \code{propensity_x} must span one.}
 
-\item{method}{\code{"S2"}, \code{"S1"} or \code{"flexible"}.}
-
-\item{family}{The outcome's family as \code{\link[=glm]{glm()}} takes it: gaussian, binomial,
-poisson, Gamma, inverse.gaussian, or for S2 a quasi family. \code{"negbin"} is
-the negative binomial with a log link and its size estimated;
-\code{\link[MASS:negative.binomial]{MASS::negative.binomial()}} sets another link, and a size (\code{NA} to estimate
-it). A \code{\link[=mar_family]{mar_family()}} is your own density. \code{NULL} is binomial for a
-logical, two-level or 0/1 outcome without \code{dispersion}, and otherwise
-gaussian.}
+\item{method, family, link, alternative, control}{As in \code{\link[=mar_score_test]{mar_score_test()}}.}
 
 \item{dispersion}{For the gaussian family: \code{NULL} for a constant variance, a
-number for a known one, or the design matrix of the log of the variance.}
-
-\item{link}{The link of the propensity model: \code{"logit"}, \code{"probit"} or
-\code{"cloglog"}.}
-
-\item{alternative}{\code{"two.sided"}, \code{"less"} or \code{"greater"}: the sign of
-\eqn{\gamma}{gamma} under the alternative.}
+number for a known one, or the design matrix of its logarithm.}
 
 \item{weights}{\code{NULL}, or a numeric vector of sampling weights.}
 
 \item{cluster}{\code{NULL}, or a vector that gives each row's cluster.}
-
-\item{control}{A list from \code{\link[=mar_control]{mar_control()}}.}
 
 \item{...}{Must be empty.}
 }
@@ -58,10 +42,9 @@ A list of \code{statistic}, \code{p.value}, \code{score}, \code{variance}, \code
 \code{n_missing}, \code{outcome_fit} and \code{propensity_fit}, as in \code{\link[=mar_score_test]{mar_score_test()}}.
 }
 \description{
-The test of \code{\link[=mar_score_test]{mar_score_test()}} without formulas, as \code{\link[=lm.fit]{lm.fit()}} is to \code{\link[=lm]{lm()}}.
-Use it in simulations and on very large data: it reads double matrices in
-place, without copying them. Its result carries no \link[=mar_cautions]{cautions},
-though it gives their warnings.
+The test of \code{\link[=mar_score_test]{mar_score_test()}} without formulas, for simulations and very
+large data. It reads double matrices without copying them. Its result carries
+no \link[=mar_cautions]{cautions}, though it gives their warnings.
 }
 \details{
 For \code{method = "flexible"} each column of \code{propensity_x} is a variable, and
@@ -70,5 +53,5 @@ function of propensity variables, such as a square, belongs in both.
 }
 \examples{
 x <- cbind(1, as.matrix(airquality[c("Temp", "Wind")]))
-mar_score_fit(airquality$Ozone, x, x[, 1:2])[c("statistic", "p.value")]
+mar_score_fit(airquality$Ozone, x, x[, 1:2])$p.value
 }

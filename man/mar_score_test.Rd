@@ -23,21 +23,20 @@ mar_score_test(
 )
 }
 \arguments{
-\item{formula}{A two-sided formula: the outcome model. \code{NA} in the outcome is
-the missingness. Or a fit of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[MASS:glm.nb]{MASS::glm.nb()}} or
-\code{\link[survey:svyglm]{survey::svyglm()}}, which gives its own columns, family, offset, subset and
-design. Its weights and numbers of trials are taken as sampling weights,
-with a warning. A name in \code{propensity} or \code{cluster} means the fit's
-variable, if it has one.}
+\item{formula}{A two-sided formula: the outcome model, with \code{NA} for a
+missing outcome. Or a fit of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[MASS:glm.nb]{MASS::glm.nb()}} or
+\code{\link[survey:svyglm]{survey::svyglm()}}, which gives its own variables, family, offset, subset
+and design. Its weights and numbers of trials are taken as sampling
+weights.}
 
 \item{data}{A data frame, or a design from the survey package. Variables that
-it lacks are taken from the formula's environment. For a fit they are
-found and checked as in \code{\link[=mar_sensitivity.lm]{mar_sensitivity.lm()}}.}
+it lacks are taken from the formula's environment. A fit's data are found
+as in \code{\link[=mar_sensitivity.lm]{mar_sensitivity.lm()}}.}
 
 \item{propensity}{A one-sided formula: the terms on which missingness may
 depend under MAR. \code{NULL} takes an intercept and the terms of \code{formula}, or
-the variables of a nonlinear mean. In every formula, \code{.} stands for all the
-columns of \code{data} but the outcome.}
+the variables of a nonlinear mean. In every formula, \code{.} stands for all
+columns but the outcome.}
 
 \item{method}{\code{"S2"}, \code{"S1"} or \code{"flexible"}.}
 
@@ -50,13 +49,12 @@ logical, two-level or 0/1 outcome without \code{dispersion}, and otherwise
 gaussian.}
 
 \item{dispersion}{For the gaussian family: \code{NULL} for a constant variance, a
-number for a known one, or a one-sided formula for the log of the variance.
-S2 uses a fitted variance only to weight the rows, and a known one not at
-all.}
+number for a known one, or a one-sided formula for its logarithm. S2 uses
+it only to weight the rows.}
 
-\item{start}{\code{NULL}, or named starting values (a numeric vector or a list).
-The right side of \code{formula} is then the mean itself, as in \code{\link[=nls]{nls()}}, and
-\code{family} gives only the variance.}
+\item{start}{\code{NULL}, or a named vector or list of starting values. The right
+side of \code{formula} is then the mean itself, as in \code{\link[=nls]{nls()}}, and \code{family}
+gives only the variance.}
 
 \item{link}{The link of the propensity model: \code{"logit"}, \code{"probit"} or
 \code{"cloglog"}.}
@@ -64,8 +62,8 @@ The right side of \code{formula} is then the mean itself, as in \code{\link[=nls
 \item{alternative}{\code{"two.sided"}, \code{"less"} or \code{"greater"}: the sign of
 \eqn{\gamma}{gamma} under the alternative.}
 
-\item{weights}{Numeric sampling weights, looked up in \code{data} as \code{\link[=lm]{lm()}} does.
-They are not frequencies or precisions: their scale has no effect.}
+\item{weights}{Numeric sampling weights, looked up in \code{data}. They are not
+frequencies or precisions: their scale has no effect.}
 
 \item{cluster}{The variable that identifies independent clusters: a bare
 name in \code{data}, a one-sided formula or a vector.}
@@ -74,30 +72,26 @@ name in \code{data}, a one-sided formula or a vector.}
 \code{data}.}
 
 \item{na.action}{A function that handles missing covariates, such as
-\code{\link[=na.omit]{na.omit()}} or \code{\link[=na.fail]{na.fail()}}. It never sees the outcome.}
+\code{\link[=na.fail]{na.fail()}}. It never sees the outcome.}
 
 \item{control}{A list from \code{\link[=mar_control]{mar_control()}}.}
 
 \item{...}{Must be empty.}
 }
 \value{
-An object of class \code{c("mar_score_test", "htest")}, with the usual
-\code{statistic} (named \code{z}), \code{p.value}, \code{null.value}, \code{alternative}, \code{method}
-and \code{data.name}, under clusters or a survey design \code{parameter} (the degrees
-of freedom), and
+An \code{htest} of class \code{mar_score_test}, with \code{statistic} (named \code{z}),
+\code{p.value}, \code{null.value}, \code{alternative}, \code{method}, \code{data.name}, any degrees
+of freedom as \code{parameter}, and
 \describe{
 \item{\code{score}, \code{variance}}{The score and its estimated variance.}
-\item{\code{n}, \code{n_missing}}{The rows used, and how many of them lack the
-outcome.}
+\item{\code{n}, \code{n_missing}}{The rows used, and how many lack the outcome.}
 \item{\code{outcome_fit}}{A list of the \code{coefficients}, the \code{dispersion} that
 multiplies the variance function and, where they apply, the
 \code{dispersion_coefficients} and the negative binomial \code{size}.}
 \item{\code{propensity_fit}}{A list with the \code{coefficients}.}
-\item{\code{model}}{The variables and settings, for the methods. Its layout is
-internal.}
+\item{\code{model}}{Internal. It holds a copy of the variables that were used
+and nothing else of your session, so the result can be saved.}
 }
-The object holds a copy of the variables that were used, and nothing else of
-the calling environment. It can be saved with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \description{
 Tests whether the chance that an outcome is recorded depends on the outcome's
@@ -108,30 +102,24 @@ own value, given the covariates. Give it a formula or a fitted model, and in
 With \eqn{d = 1} if the outcome \eqn{y} is recorded, the propensity model is
 \deqn{P(d = 1 \mid x, y) = F(x'\beta + \gamma y).}{P(d = 1 | x, y) =
 F(x'beta + gamma y).}
-Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. The statistic is the
-score for \eqn{\gamma}{gamma} over its standard error, and a positive value
+Missing at random (MAR) is \eqn{\gamma = 0}{gamma = 0}. A positive statistic
 says that larger outcomes are more often recorded. A large p-value is no
 proof of MAR: \code{summary()} shows what the test could have detected, and
 \code{\link[=mar_sensitivity]{mar_sensitivity()}} what a departure would change.
 }
 \section{Leave a variable out}{
 
-Choose a variable of \code{formula} that predicts the outcome but has no direct
-effect on missingness, and leave it out of \code{propensity}. That is an
-\emph{exclusion restriction}, and the variable is an \emph{instrument} for nonresponse,
-or shadow variable. (A Heckman model's instrument is the reverse: it predicts
-missingness and not the outcome.) The data cannot check the choice, and a
-direct effect of the variable looks like missing not at random.
-
-The paper's S1 and S2 need no such variable in theory. Without one they rest
-on the shapes of the two models alone: they have little power, and a curve
-that a model lacks makes them reject. A test that can be trusted on real data
-needs one.
+A sound test needs an \emph{exclusion restriction}: a variable of \code{formula} that
+predicts the outcome but has no direct effect on missingness, and so is left
+out of \code{propensity}. Choose it from knowledge of the study, never by its
+p-value, since a direct effect looks like missing not at random. Without one,
+S1 and S2 rest on the shapes of the two models alone: they have little power,
+and a curve that a model lacks makes them reject.
 \itemize{
 \item \code{"flexible"}, which we recommend, assumes only the exclusion restriction
 and a chance of being recorded that curves, products and steps can follow.
-An error in the outcome model costs it only power.
-With \code{x} in \code{propensity}, \code{I(x^2)} does not count as left out.
+An error in the outcome model costs it only power. With \code{x} in
+\code{propensity}, \code{I(x^2)} does not count as left out.
 \item \code{"S2"}, the default, also assumes that the models of the propensity and the
 mean are right. It has more power, but on real data it rejects a true MAR
 too often.
@@ -145,27 +133,23 @@ too often.
 
 The variance is the design's, and the p-value is from the t distribution on
 its degrees of freedom, or on one less than the number of clusters. With
-unequal weights, a sample of about 100 rows rejects too often. \code{subset} is a
+about 100 unequally weighted rows, the test rejects too often. \code{subset} is a
 domain, and the result keeps the survey options that it was made under.
 
 A finite-population correction is left out, since who is recorded is a matter
-of chance even in a census. So standard errors can exceed those of
-\code{\link[survey:svyglm]{survey::svyglm()}}. A correction in replicate weights is taken out too, with
-a warning if that can be done only roughly. One of under 10\%, or among very
-few clusters, may go unseen.
+of chance even in a census. It is taken out of replicate weights too, where
+one of under 10\%, or among very few clusters, may go unseen.
 }
 
 \section{Data as they come}{
 
 \itemize{
-\item Expressions see your columns as they would in \code{\link[=lm]{lm()}}. But a haven column
-with a label for every value is a factor, unless you use \code{as.numeric()}.
-\item \code{NA}, \code{NaN} and SPSS user-missing codes are missing. A transformation that
-turns a recorded outcome into one is an error.
-\item A number that may be a code, such as -99, gets a warning. So do levels such
-as \code{""} or \code{"n/a"}, and those that differ only by spaces or case.
-\item Rows with an incomplete covariate, weight or cluster leave all models
-alike, with a warning. Collinear columns get the coefficient \code{NA}.
+\item A haven column with a label for every value is a factor, unless you use
+\code{as.numeric()}.
+\item \code{NA}, \code{NaN} and SPSS user-missing codes are missing. Values that only look
+like codes, such as -99 or \code{"n/a"}, get a warning.
+\item Rows with an incomplete covariate, weight or cluster leave all models, with
+a warning. Collinear columns get the coefficient \code{NA}.
 \item A two-level outcome is 1 at its second level.
 }
 
@@ -174,18 +158,8 @@ and a subclass for the cause, such as \code{marscore_error_separation}.
 }
 
 \examples{
-set.seed(1)
-study <- data.frame(age = rnorm(500), baseline = rnorm(500))
-y <- study$age + study$baseline + rnorm(500)
-
-# Missingness depends on age: MAR
-study$y <- ifelse(runif(500) < plogis(1 + study$age), y, NA)
-mar_score_test(y ~ age + baseline, study, propensity = ~age,
-               method = "flexible")
-
-# Missingness depends on the outcome itself
-study$y <- ifelse(runif(500) < plogis(1 + y), y, NA)
-mar_score_test(y ~ age + baseline, study, propensity = ~age,
+# Wind is assumed to have no direct effect on whether ozone was recorded
+mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
                method = "flexible")
 }
 \references{
@@ -195,7 +169,6 @@ random or not under logistic missingness models. \emph{Biometrics} 79(2),
 \doi{10.48550/arXiv.2105.12921}.
 }
 \seealso{
-\code{\link[=print.mar_score_test]{print.mar_score_test()}} and \code{\link[=update.mar_score_test]{update.mar_score_test()}} for the basic
-methods, \code{\link[=mar_score_fit]{mar_score_fit()}} for matrices, and \code{vignette("actg175")} for a
-worked analysis.
+\code{\link[=print.mar_score_test]{print.mar_score_test()}}, \code{\link[=update.mar_score_test]{update.mar_score_test()}},
+\code{\link[=mar_score_fit]{mar_score_fit()}}, \code{vignette("actg175")}
 }

@@ -21,32 +21,25 @@ make the groups. A group is tested as a \code{subset} would be.}
 \item{adjust}{A string: a method of \code{\link[=p.adjust]{p.adjust()}}.}
 }
 \value{
-A data frame of class \code{mar_screen}, with a row for each outcome in
-each group, and the columns \code{outcome}, the variables of \code{by}, \code{n},
-\code{n_missing}, \code{statistic}, \code{p.value}, \code{p.adjusted}, \code{note} (\code{NA} if there is
-nothing to say) and \code{caution}, which is as in \code{\link[=tidy]{tidy()}} of the single test:
-see \link{mar_cautions}.
+A data frame of class \code{mar_screen}, with a row for each test and the
+columns \code{outcome}, the variables of \code{by}, \code{n}, \code{n_missing}, \code{statistic},
+\code{p.value}, \code{p.adjusted}, \code{note} (\code{NA} if there is none) and
+\code{\link[=mar_cautions]{caution}}.
 }
 \description{
-Runs \code{\link[=mar_score_test]{mar_score_test()}} for each outcome in each group, building each group's
-designs once, and adjusts the p-values for their number.
+Runs \code{\link[=mar_score_test]{mar_score_test()}} for each outcome in each group, and adjusts the
+p-values for their number. A test's warning becomes its \code{note}. An outcome
+that cannot be tested gets \code{NA} and the reason, and does not count in the
+adjustment.
 }
 \details{
-An outcome that cannot be tested gets \code{NA} and its reason in \code{note}, and does
-not count in the adjustment. What would be a warning for one test is a \code{note}
-beside its result.
-
-The work runs in chunks on your \code{\link[future:plan]{future::plan()}}, which is sequential unless
-you set one. A worker is sent the designs and its own outcomes only, and the
-results are the same under any plan. Long work shows its progress in an
-interactive session, or as you have told the progressr package.
+The work runs on your \code{\link[future:plan]{future::plan()}}, and gives the same results under any.
+Long work shows its progress, through the progressr package.
 }
 \examples{
 mar_screen(cbind(Ozone, Solar.R) ~ Wind + Temp, airquality,
            propensity = ~Temp)
-mar_screen(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
-           by = ~ I(Month > 6))
 }
 \seealso{
-\code{\link[=plot.mar_screen]{plot.mar_screen()}}, and \code{vignette("large")}.
+\code{\link[=plot.mar_screen]{plot.mar_screen()}}, \code{vignette("large")}
 }

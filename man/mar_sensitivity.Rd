@@ -13,108 +13,92 @@ mar_sensitivity(object, ...)
 }
 \value{
 A data frame of class \code{mar_sensitivity}, with a row for each
-combination of values and each \code{term}. Beside those it has the columns
-\code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high} and
-\code{\link[=mar_cautions]{caution}} (\code{""} if there is none), and by \code{delta} a
-\code{p.value}.
-
-Its attribute \code{tipping} is a data frame with a row for each tipping point:
-the \code{term}, the \code{group} that is shifted (\code{NA} without groups), its \code{delta},
-the conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
-\code{"inconclusive"}, with the sign taken from any margin), the \code{caution}
-there, and for a trial \code{assume}. By \code{gamma} it adds that \code{gamma}, its
-\code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}}, and whether the test \code{rejected} it (\code{NA}
-if that is not known). Last come the yardsticks: the \code{implied} and
-\code{recorded} means, what the covariates have \code{explained}, and whether it is
-\code{attainable}.
-
-Its attribute \code{joint} has a row for each joint point, the nearer first:
-the \code{term}, the \code{delta} of its \code{group}, the \code{opposite} group and that
-one's \code{opposite.delta}, and the other columns as above. By \code{gamma}, it is
-the two gammas that are opposite.
-
-Its attribute \code{version} is that of the package which made it.
+combination of shifts and each \code{term}. Its other columns are \code{estimate},
+\code{std.error}, \code{conf.low}, \code{conf.high}, \code{\link[=mar_cautions]{caution}} (\code{""} if
+there is none) and, by \code{delta}, \code{p.value}. It has these attributes:
+\describe{
+\item{\code{tipping}}{A data frame with a row for each tipping point: the
+\code{term}, the shifted \code{group} (\code{NA} without groups), its \code{delta}, the
+conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
+\code{"inconclusive"}, relative to any margin), the \code{caution} there, and the
+yardsticks \code{implied}, \code{recorded}, \code{explained} and \code{attainable}. A trial
+adds \code{assume}. A test adds \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}},
+and whether it was \code{rejected} (\code{NA} if unknown).}
+\item{\code{joint}}{The same for each joint point, the nearer first, with the
+\code{opposite} group and its \code{opposite.delta}. After a test, it is the gammas
+that are opposite.}
+\item{\code{version}}{That of the package which made it.}
+}
 }
 \description{
 Estimates an effect or a mean under missing at random (MAR) and under
 departures from it, and finds the tipping points at which the conclusion
 changes. Each kind of \code{object} has its own page:
 \itemize{
-\item \link[=mar_sensitivity.lm]{A fit} of \code{lm()}, \code{glm()} or \code{svyglm()}, in which the
-missing values are shifted by \code{delta}.
-\item \link[=mar_sensitivity.mar_trial]{A trial} with repeated visits, by \code{delta} and
-by reference-based imputation.
-\item \link[=mar_sensitivity.mids]{Multiple imputations} by mice, for any model, and
-for a missing covariate.
+\item \link[=mar_sensitivity.lm]{A fit} of \code{lm()}, \code{glm()} or \code{svyglm()}.
+\item \link[=mar_sensitivity.mar_trial]{A trial} with repeated visits.
+\item \link[=mar_sensitivity.mids]{Multiple imputations}, for any model or a missing
+covariate.
 \item \link[=mar_sensitivity.mar_score_test]{A test} of one outcome or
-\link[=mar_sensitivity.mar_dropout_test]{of dropout}, by \code{gamma}, the log odds
-ratio of being recorded.
+\link[=mar_sensitivity.mar_dropout_test]{of dropout}.
 }
 }
 \details{
-Start from a fit or a trial: they need no test, and their answer is in the
-outcome's own units. Use \code{gamma} to set an estimate beside what a test found.
+The first three shift the missing values by \code{delta}, and are the place to
+start. A test varies \code{gamma}, the log odds ratio of being recorded, which
+sets an estimate beside what the test found.
 }
 \section{Groups}{
 
-Each arm of a trial, or group of \code{by}, has its own value, in the columns
-\verb{delta_<level>} or \verb{gamma_<level>}. One value for all hardly moves a
-difference between groups. A vector is crossed over two groups, which gives
-the \link[=plot.mar_sensitivity]{tipping-point map}. With more groups, each takes
-the values in turn. For other combinations give a data frame with a column
-for each group, such as \code{data.frame(placebo = 0, drug = 0:4)}.
+One shift for all hardly moves a difference between groups. So each arm of a
+trial, or group of \code{by}, has its own, in the columns \verb{delta_<level>} or
+\verb{gamma_<level>}. Two groups take a vector of shifts in every combination,
+which gives the \link[=plot.mar_sensitivity]{tipping-point map}, and more groups
+take them one at a time. For other combinations give a data frame, such as
+\code{data.frame(placebo = 0, drug = 0:4)}.
 }
 
 \section{Tipping points}{
 
-A conclusion is whether an interval lies above the value that means no
-effect, below it or includes it. A tipping point is the nearest shift, on
-either side of 0, at which that changes. One group is shifted at a time.
+A conclusion is whether an interval lies above the value of no effect, lies
+below it or includes it. A tipping point is the nearest shift of one group,
+on either side of 0, at which that changes.
 
-\code{margin} replaces that value, as for non-inferiority or a target for a
-prevalence. It is on the scale of \code{estimate}, so for a logistic coefficient
-it is a log odds ratio. P-values stay two-sided: halve them for a one-sided
-test. A proportion or a rate has no conclusion without a margin.
+\code{margin} replaces the value of no effect, as for non-inferiority. It is on
+the scale of \code{estimate}, so for a logistic coefficient it is a log odds
+ratio. P-values stay two-sided. A proportion or a rate has no conclusion
+without a margin.
 
-The search goes beyond any grid: to a shift of 10 standard deviations, to
-infinity for a binary outcome, or as far as the estimates can be found. Its
-steps double, so a change that is undone within one is not seen. If there is
-no tipping point, the print says how far it went. If neither of two groups
-has one, both are also shifted together to the ends of that search.
+The search goes beyond any grid: to 10 standard deviations, to infinity for a
+binary outcome, or as far as estimates can be found. Its steps double, so it
+misses a change that is undone within one. If neither of two groups has a
+tipping point, both are also shifted together to the ends of the search.
 }
 
 \section{Is a tipping point plausible?}{
 
 Only knowledge of the study can say, but these yardsticks help.
 \itemize{
-\item \strong{What it implies:} the mean of the group's shifted values there, beside
-that of its recorded ones. A shift is \emph{attainable} while that mean stays
-within the range of the recorded values, or between 0 and 1 for a risk. The
-print, plot and report give only attainable tipping points, and say that a
-conclusion held only over attainable shifts.
-\item \strong{What the covariates already show:} the mean prediction for the shifted
-values, with no shift, less that for the recorded ones, on the scale of
-\code{delta}. If the tipping point is smaller, something unmeasured that matters
-less than the covariates do could reach it. In a trial and after a test it
-compares the two means, for a binary trial by their log odds.
-\item \strong{The joint point:} two groups that an effect compares are shifted by the
-same amount in opposite directions, which takes about half as much. For a
-risk, the ends of that line are the worst and best cases.
-\item \strong{What the data support:} with an exclusion restriction, the shifts that
-the test does not reject. See \code{exclusion} for \link[=mar_sensitivity.lm]{a fit}.
+\item \strong{What it implies} is the mean of the group's shifted values, beside that
+of its recorded ones. A shift is \emph{attainable} while that mean stays within
+the range of the recorded values, or between 0 and 1 for a risk. The print,
+plot and report draw conclusions only over attainable shifts.
+\item \strong{What the covariates explain} is the mean prediction for the values to be
+shifted less that for the recorded ones, on the scale of \code{delta}. If the
+tipping point is smaller, something unmeasured that matters less than the
+covariates could reach it. In a trial or after a test, it is the implied
+mean with no shift less the recorded mean, in log odds for a binary trial.
+\item \strong{The joint point} shifts two compared groups equally in opposite
+directions. For a risk, the ends of that line are the worst and best cases.
+\item \strong{What the data support} is given by \code{exclusion}, for
+\link[=mar_sensitivity.lm]{a fit}.
 }
 }
 
 \examples{
 mar_sensitivity(lm(Ozone ~ Wind + Temp, airquality))
-
-trial <- mar_trial(change ~ baseline, antidepressant, id = patient,
-                   visit = week, arm = therapy)
-by_arm <- mar_sensitivity(trial)
-by_arm
-plot(by_arm)
-mar_sensitivity(trial, delta = 0, assume = c("MAR", "JR", "CR", "CIR"))
 }
 \seealso{
-\code{\link[=plot.mar_sensitivity]{plot.mar_sensitivity()}}, \code{\link[=mar_report]{mar_report()}}
+\code{\link[=summary.mar_sensitivity]{summary.mar_sensitivity()}}, \code{\link[=plot.mar_sensitivity]{plot.mar_sensitivity()}},
+\code{\link[=mar_report]{mar_report()}}
 }

@@ -22,172 +22,145 @@
 }
 \arguments{
 \item{object}{A fit of \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[MASS:glm.nb]{MASS::glm.nb()}} or
-\code{\link[survey:svyglm]{survey::svyglm()}}, with any family and link. For repeated visits, see
-\code{\link[=mar_trial]{mar_trial()}}.}
+\code{\link[survey:svyglm]{survey::svyglm()}}, with any family and link.}
 
 \item{delta}{Numbers, or with \code{by} a data frame, as in \code{\link[=mar_sensitivity]{mar_sensitivity()}}.
 \code{NULL} takes a grid that shows the tipping points.}
 
-\item{by}{\code{NULL}, or a one-sided formula of one variable, such as \code{~arm}.
-Each of its groups has its own \code{delta}. It may be \code{NA} where the outcome is
+\item{by}{\code{NULL}, or a one-sided formula of the variable whose groups get
+their own \code{delta}, such as \code{~arm}. It may be \code{NA} where the outcome is
 recorded, as a reason for leaving is.}
 
-\item{data}{\code{NULL}, or the data or design of the fit. Give them if they
-cannot be found, or if the model was fitted to their complete rows only.}
+\item{data}{\code{NULL}, or the data frame or design of the fit. Give it if the
+model was fitted to its complete rows only.}
 
-\item{auxiliary}{\code{NULL}, or a one-sided formula of variables that help to
-predict the missing outcomes but are not in the model, such as an earlier
-measurement. MAR is then assumed given these too, so the estimates at
-\code{delta = 0} differ from the fit's. An incomplete one is filled in, as
-\link{mar_cautions} describes.}
+\item{auxiliary}{\code{NULL}, or a one-sided formula of further predictors of the
+missing outcomes, such as an earlier measurement. MAR is then given these
+too, so the estimates at \code{delta = 0} differ from the fit's. An incomplete
+one is \link[=mar_cautions]{filled in}.}
 
-\item{vcov}{\code{NULL}, the covariance matrix of the fit's coefficients, or a
-function that computes it from a fit, such as \code{sandwich::vcovHC}. With
-\code{auxiliary} it must be a function.}
+\item{vcov}{\code{NULL}, the covariance matrix of the coefficients, or a function
+of a fit such as \code{sandwich::vcovHC}. \code{auxiliary} needs a function.}
 
-\item{cluster}{The variable that identifies independent clusters: a bare name
-in \code{data}, a one-sided formula or a vector with a value for each row of it.
-As in \code{lmtest::coeftest()}, it is passed to a function \code{vcov} that takes
-it, such as \code{sandwich::vcovCL}. One that ignores it gets a warning. Any
-other \code{vcov} is used as it is, so it must allow for the clusters itself.}
+\item{cluster}{The variable that identifies independent clusters: a bare
+name, a one-sided formula, or a vector with a value for each row of \code{data}.
+It is passed to a function \code{vcov} that takes it. Any other \code{vcov} must
+allow for the clusters itself.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
 \item{effect}{\code{NULL}, names of coefficients, their named weights, or a
-one-sided formula of one variable or none.}
+one-sided formula.}
 
 \item{measure}{\code{"difference"}, \code{"ratio"} or \code{"odds ratio"}: how a formula
-\code{effect} compares two means.}
+\code{effect} compares two means. A ratio's \code{estimate}, limits and \code{margin} are
+ratios, and its \code{std.error} is that of the logarithm.}
 
-\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}: the value that
-\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
+\item{margin}{\code{NULL}, or the number that
+\link[=mar_sensitivity]{conclusions are judged against}.}
 
-\item{exclusion}{\code{NULL}, or a one-sided formula of complete variables.}
+\item{exclusion}{\code{NULL}, or a one-sided formula of complete variables, in the
+model or not, that predict the outcome but have no direct effect on
+missingness.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A \code{\link[=mar_sensitivity]{mar_sensitivity()}}, with a row for each \code{delta} and effect. With
-\code{exclusion}, its attribute \code{supported} is a data frame with a row for each
-\code{group}: the range of \code{delta} from \code{conf.low} to \code{conf.high} (\code{NA} if every
-shift is rejected), the test's \code{p.value} for no shift, and any \code{caution}.
+A \code{\link[=mar_sensitivity]{mar_sensitivity()}}. With \code{exclusion}, its attribute \code{supported} is
+a data frame with a row for each \code{group}: the range of \code{delta} from
+\code{conf.low} to \code{conf.high} (\code{NA} if every shift is rejected), the test's
+\code{p.value} for no shift, and any \code{caution}.
 }
 \description{
-A tipping-point analysis of your own \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[survey:svyglm]{survey::svyglm()}}
-fit, by delta adjustment. Each missing outcome is taken to differ by \code{delta},
-on average, from recorded ones with the same covariates. At \code{delta = 0},
-which is missing at random (MAR), the estimates, standard errors and p-values
-are those of your own \code{summary()}.
+A tipping-point analysis of your own regression, by delta adjustment. Each
+missing outcome gets the mean that your fit predicts, shifted by \code{delta}, and
+your model is fitted again to all rows. This is the mean score method for a
+pattern-mixture model (White, Carpenter and Horton, 2018), and it draws no
+random numbers. By default, the result at \code{delta = 0}, which is missing at
+random (MAR), is that of your own \code{summary()}.
 }
 \details{
-This is a pattern-mixture model, fitted by the mean score method of White,
-Carpenter and Horton (2018). Each missing outcome gets the mean that your fit
-predicts, shifted by \code{delta}, and your model is fitted again to all rows. No
-random numbers are drawn, and no test is needed.
-
 \code{delta} is on the scale of the model's link: in the outcome's units for a
 linear model, after any transformation, and a log odds ratio for a logistic
 one. For a binary outcome, \code{-Inf} counts every missing value as a failure,
-and \code{Inf} as a success. Choose \code{delta} from what is known of why values are
-missing, since the data cannot tell. One \code{delta} for all hardly moves a
-treatment effect, so use \code{by} to let the arms differ.
+and \code{Inf} as a success.
 }
 \section{The effect}{
-
-Without \code{effect} there is a row for every coefficient. With it:\tabular{ll}{
+\tabular{ll}{
    \code{effect} \tab estimates \cr
+   \code{NULL} \tab every coefficient \cr
    \code{c("armdrug", "age")} \tab those coefficients \cr
    \code{c(armdrug = 1, "armdrug:age" = 60)} \tab that weighted sum of them \cr
-   \code{~arm} \tab each level's mean against the reference's, by \code{measure} \cr
+   \code{~arm} \tab each level's mean against the reference's \cr
    \code{~age} \tab the average slope \cr
    \code{~1} \tab the mean, or the prevalence \cr
 }
 
 
 A formula gives an \emph{average} effect on the outcome's scale, such as a risk
-difference: every row's mean is predicted with the variable set to each value
-in every term and offset, and those are averaged with the fit's weights. The
-rows that lack the outcome count too. A number has levels if it has only two
-values one apart, or is within \code{factor()} in the model or in \code{effect}.
-
-A ratio's \code{estimate}, limits and \code{margin} are ratios, and its \code{std.error} is
-that of the logarithm. Other intervals are symmetric. All allow for the
-sampling of the covariates that are averaged over.
+difference. Every row, recorded or not, is predicted with the variable set to
+each value in every term and offset. The predictions are averaged with the
+fit's weights, and the intervals allow for the sampling of the covariates. A
+number has levels if it has only two values one apart, or is within
+\code{factor()} in the model or in \code{effect}.
 }
 
 \section{What the data support}{
 
-\code{exclusion} names variables that predict the outcome but have no direct
-effect on missingness. They need not be in the model. In each group of \code{by},
-the \link[=mar_score_test]{flexible test} is run with those left out, and with the
-other variables of the model and of \code{auxiliary} allowed to affect
-missingness. Its \link[=confint.mar_score_test]{confidence set} for
-\eqn{\gamma}{gamma} gives a range of \code{delta}. The print, map and report say
-whether the conclusion holds throughout those ranges. The test leaves out any
-level, such as a site, in which its group has no recorded outcome.
+\code{exclusion} gives the range of \code{delta} that the
+\link[=mar_score_test]{flexible test} does not reject in each group, and the result
+says whether the conclusion holds throughout. The test lets the other
+variables of the model and of \code{auxiliary} affect missingness. It leaves out
+any level, such as a site, in which its group has no recorded outcome. It
+takes weights as sampling weights and ignores \code{vcov}, so give any \code{cluster}.
 
-The ranges are only as good as the restriction, which the data cannot verify.
-They also take the log odds of being recorded to be linear in the outcome,
-and your model's mean to be right: a curve that it lacks is a shift that they
-do not see. Each has the confidence \code{level}, so together they have less. A
-variable that predicts little gives a wide or unbounded range, with a
-\link[=mar_cautions]{caution}. Weights count as sampling weights, and \code{vcov} plays
-no part, so give \code{cluster} if there are any.
+The ranges assume the restriction, that the log odds of being recorded are
+linear in the outcome, and that your model's mean is right. Each has the
+confidence \code{level}, so together they have less.
 
-It needs a linear model of a number, a logistic model of 0 and 1, or a
-Poisson model. In the last two, \code{delta} is \eqn{-\gamma}{-gamma}. In the
-first it is the mean of the residuals \eqn{e} under the weights
+The model must be logistic with outcomes of 0 and 1, Poisson, or linear in a
+numeric outcome. In the first two, \code{delta} is \eqn{-\gamma}{-gamma}. In the
+last it is the mean of the residuals \eqn{e} under the weights
 \eqn{\exp(-\gamma e)}{exp(-gamma e)}, which takes them to have one
 distribution within a group.
 }
 
 \section{Standard errors}{
 
-They add to the uncertainty of your fit that of which rows are missing. For
-clustered data give \code{cluster}, so that both parts and their covariance allow
-for it. The intervals and p-values are from the distribution that \code{summary()}
-uses, or \code{lmtest::coeftest()} if \code{vcov} is given. With \code{cluster} alone, the
-variance is that of \code{sandwich::vcovCL()}, and the distribution is t on one
-less than the number of clusters. A survey design's finite-population
-correction applies to the first part only, and auxiliaries do not use up its
-degrees of freedom. \code{vignette("method")} gives the coverage.
+They add to the uncertainty of your fit that of which rows are missing.
+\code{cluster} enters both parts, and a survey's finite-population correction only
+the first. The reference distribution is that of \code{summary()}, or of
+\code{lmtest::coeftest()} if \code{vcov} is given. \code{cluster} alone gives the variance
+of \code{sandwich::vcovCL()}, and t on one less than the number of clusters.
 
-With a survey design or a large model, most points of a grid are interpolated
-between fits, to about a ten-thousandth of a standard error or better.
+With a survey design or a large model, most of a grid is interpolated, to
+about 0.0001 standard errors.
 }
 
 \section{Data}{
 
-The rows that lack the outcome must be in the data, as \code{NA}. Those that also
-lack a covariate or a weight are left out with a warning, as your fit left
-them out. Those that its \code{subset} drops only for lacking the outcome are
-kept. A missing outcome of the form \code{cbind(successes, failures)} needs its
-number of trials: write it as \code{cbind(successes, trials - successes)}.
+The rows that lack the outcome must be in the data, as \code{NA}, and are kept
+even if the fit's \code{subset} dropped them for that alone. Those that also lack
+a covariate or a weight are left out with a warning. A missing count of
+successes needs its number of trials, as in
+\code{cbind(successes, trials - successes)}. A level with no recorded outcome
+takes the \link[=mar_cautions]{average of the others}.
 
 Your fit defines the model, with its own knots, levels, contrasts, weights
-and design. The data add only the rows that it lacks, and must agree with all
-that it kept. Without \code{data}, they are the first that do of: the copy that a
-\code{glm()} or \code{svyglm()} holds, the data of the call in the formula's
-environment, and the same where you call this function. A name in \code{by},
-\code{auxiliary} or \code{cluster} is looked up in the fit and in those data first. So
-give \code{data} if you have corrected such a variable since a \code{glm()} fit.
-
-A level with no recorded outcome takes the average of the other levels, with
-a \link[=mar_cautions]{caution}, unless it is a group of \code{by}, which is an error.
+and design, and the data must agree with it. Without \code{data}, they are sought
+in the copy that a \code{glm()} or \code{svyglm()} holds, then in the formula's
+environment, and then where you call this function. \code{by}, \code{auxiliary} and
+\code{cluster} are looked up in the fit and those data first, so give \code{data} if
+you have corrected one since.
 }
 
 \examples{
 # Every patient, with NA for those who missed week 6
 patients <- unique(antidepressant[c("patient", "therapy", "baseline")])
 week6 <- merge(patients, subset(antidepressant, week == 6), all.x = TRUE)
-fit <- lm(change ~ therapy + baseline, week6)
-mar_sensitivity(fit, by = ~therapy)
 
-# Response, with the missing counted as non-responders
+# A risk difference, against a non-inferiority margin
 fit <- glm(change <= -baseline / 2 ~ therapy, binomial, week6)
-mar_sensitivity(fit, delta = c(0, -Inf))
-
-# The risk difference, against a non-inferiority margin
 mar_sensitivity(fit, by = ~therapy, effect = ~therapy, margin = -0.1)
 
 # The shifts that the data support, if wind does not affect missingness
@@ -201,5 +174,5 @@ random assumption in randomised trials. \emph{Statistica Sinica} 28, 1985--2003.
 \doi{10.5705/ss.202016.0308}
 }
 \seealso{
-\code{\link[=plot.mar_sensitivity]{plot.mar_sensitivity()}}, \code{\link[=mar_report]{mar_report()}}, and \code{vignette("actg175")}.
+\code{vignette("actg175")}
 }

@@ -18,103 +18,60 @@
 \arguments{
 \item{object}{A result of \code{\link[=mar_dropout_test]{mar_dropout_test()}}.}
 
-\item{gamma}{Numbers, or with \code{by} a data frame, as in \code{\link[=mar_sensitivity]{mar_sensitivity()}}. A
-positive one says that those who left would have had lower outcomes than
-under missing at random. \code{NULL} takes round values up to an odds ratio of
-about 5 per standard deviation, in both directions.}
+\item{gamma, by}{As in \code{\link[=mar_sensitivity.mar_score_test]{mar_sensitivity.mar_score_test()}}.}
 
 \item{target}{A one-sided formula of baseline terms, or \code{NULL} for those of
-the test's \code{formula}. \code{~1} is the mean at the last visit.}
+the test's \code{formula}. \code{~1} is the mean.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
-\item{data}{\code{NULL}, or the long data frame that the test was run on, for
-variables of \code{target} and \code{by} that the test did not keep.}
+\item{data}{\code{NULL}, or the test's long data frame, for variables of \code{target}
+and \code{by} that the test did not keep.}
 
-\item{by}{\code{NULL}, or a one-sided formula of one variable with at most 20
-values, such as \code{~arm}: the groups that have their own \eqn{\gamma}{gamma}.}
-
-\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}: the value that
-\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
+\item{margin}{\code{NULL}, or the number that
+\link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of class \code{mar_sensitivity}, as described in
-\code{\link[=mar_sensitivity]{mar_sensitivity()}}, but with no \code{effective_n} and no \code{confidence_set}.
+A \code{\link[=mar_sensitivity]{mar_sensitivity()}}. Its \code{delta} is the mean shift at the last
+visit, among the patients who lack it. Odds ratios are for a standard
+deviation of the outcomes recorded at that visit.
 }
 \description{
-Estimates a regression of the last visit's outcome, such as a treatment
-effect, under each of several assumed values of \eqn{\gamma}{gamma}, by
-conditional mean imputation with jackknife errors. With \code{by = ~arm} each arm
-has its own \eqn{\gamma}{gamma}, and \link[=plot.mar_sensitivity]{plot()} draws the
-tipping-point map.
+After a dropout test of a normal outcome with the identity link, estimates a
+regression of the last visit's outcome at each assumed \eqn{\gamma}{gamma}.
+The imputation and the jackknife are those of \code{\link[=mar_sensitivity.mar_trial]{mar_sensitivity.mar_trial()}},
+with the baseline terms of the test's \code{formula}. At
+\eqn{\gamma = 0}{gamma = 0}, the default \code{target} gives the estimate of the
+mixed model for repeated measures, by maximum likelihood.
 }
 \details{
-The model, the jackknife and the handling of small trials and small sites are
-those of \link[=mar_sensitivity.mar_trial]{the analysis of a trial}, with the
-baseline terms of the test's \code{formula}. The estimate is the least squares fit
-of the completed last visit on \code{target}. At \eqn{\gamma = 0}{gamma = 0} and
-with the default \code{target}, it is that of the mixed model for repeated
-measures (MMRM) by maximum likelihood.
-
 \eqn{\gamma}{gamma} is the log odds ratio of staying for a visit, for a unit
 of that visit's outcome and given the earlier ones. It shifts the first visit
 after a patient's last recorded one by \eqn{-\gamma}{-gamma} times its
-variance given the past. Later visits follow from the shifted value as they
-do in those who stay, with no further shift. \code{delta} is the mean shift at the
-last visit, among the patients who lack it. Odds ratios are quoted for a
-standard deviation of the recorded outcomes at that visit.
+variance given the past. Later visits follow from the shifted value, with no
+further shift. A selection model would shift those too, so when many leave at
+each visit the shift is somewhat too small, and the intervals can cover too
+seldom.
 }
 \section{What is assumed}{
 
 \itemize{
-\item The family is \code{gaussian}, with the identity link. Any other is an error.
 \item A gap, which is a missed visit before a recorded one, is missing at random.
 A patient with no recorded visit leaves at the first.
-\item The test's \code{propensity}, \code{link} and \code{method} play no part, nor do the terms
-of \code{formula} that have \code{previous()} or \code{earlier()}. Put in \code{formula} every
-baseline variable that predicts both dropout and the outcome.
-\item \code{formula} has the terms of \code{target}. If not, the imputed values ignore
-them, which can bias their coefficients, and the result has a \code{caution}.
+\item The test's \code{propensity}, \code{link} and \code{method} play no part, nor do terms
+with \code{previous()} or \code{earlier()}. Put in \code{formula} the terms of \code{target},
+and every baseline variable that predicts both dropout and the outcome.
 \item The arm is the trial's, or the variable of \code{by}. With neither, any factor
 whose levels each hold a sixth of the patients is treated as one.
 }
-
-There is also a caution if a group has fewer than 10 outcomes at the last
-visit, or if there are fewer than 20 patients or clusters.
-}
-
-\section{Coverage}{
-
-\code{reproduce/dropout-coverage.R}, in the installed package, simulates trials of
-170 patients like \link{antidepressant}, with dropout from a logistic selection
-model. With 25\% lost by the last visit, the 95\% interval at the true gammas
-held the effect in 94\% to 96\% of 2,000 trials, for each of five pairs
-between -0.2 and 0.2. With 40\% lost it did so in 95\% when one arm had
-\eqn{\gamma = -0.2}{gamma = -0.2}, but in only 92\% when the other also had
-0.2.
-
-The reason is that only the first missed visit is shifted. In the selection
-model, some who left early would otherwise have left later, and those visits
-are shifted too. So when many leave at each visit, a given
-\eqn{\gamma}{gamma} implies a somewhat larger shift than \code{delta}.
 }
 
 \examples{
-test <- mar_dropout_test(
-  change ~ therapy + baseline, antidepressant, id = patient, visit = week,
-  propensity = ~ therapy + previous(change)
+trial <- mar_trial(
+  change ~ baseline, antidepressant, patient, week, arm = therapy
 )
-by_arm <- mar_sensitivity(test, by = ~therapy)
-by_arm
-plot(by_arm)
-
-# Only the drug arm departs from MAR
-worse <- data.frame(drug = c(0, -0.1, -0.2), placebo = 0)
-tidy(mar_sensitivity(test, worse, by = ~therapy))
-}
-\references{
-Wolbers et al. (2022), for conditional mean imputation with the
-jackknife. \doi{10.1002/pst.2234}
+test <- mar_dropout_test(trial, ~ therapy + previous(change))
+mar_sensitivity(test, by = ~therapy)
 }

@@ -19,77 +19,59 @@
 \item{object}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
 
 \item{gamma}{Numbers, or with \code{by} a data frame: log odds ratios of being
-recorded, for one unit of the outcome. A positive one says that the missing
-outcomes are lower than under missing at random (MAR). \code{NULL} takes round
-values up to an odds ratio of about 5 per standard deviation, or 20 between
-the values of a binary outcome, in both directions.}
+recorded, for one unit of the outcome. A positive one makes the missing
+outcomes lower. \code{NULL} goes in both directions to an odds ratio of about 5
+per standard deviation, or 20 for a binary outcome.}
 
-\item{target}{A one-sided formula: the terms of a linear regression of the
-outcome. \code{~1} is its mean. A term such as \code{I(age > median(age))} is
-computed on all rows of the data. Collinear terms are left out.}
+\item{target}{A one-sided formula: the terms of the regression. \code{~1} is the
+mean. Terms are computed on all rows of the data, and collinear ones are
+left out.}
 
-\item{level}{A number between 0 and 1: the level of the intervals and of the
-confidence set.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
-\item{data}{\code{NULL}, or the data frame or survey design that the test was run
-on, for variables of \code{target} and \code{by} that the test did not keep. Without
-it they are sought by the name that the test was given. They must be
-unchanged.}
+\item{data}{\code{NULL}, or the test's data frame or design, unchanged, for
+variables of \code{target} and \code{by} that the test did not keep. By default it is
+sought by its name.}
 
-\item{by}{\code{NULL}, or a one-sided formula of one variable with at most 20
-values, such as \code{~arm}: the groups that have their own \eqn{\gamma}{gamma}.}
+\item{by}{\code{NULL}, or a one-sided formula of the variable whose groups, 20 at
+most, get their own \eqn{\gamma}{gamma}.}
 
-\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}: the value that
-\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
+\item{margin}{\code{NULL}, or the number that
+\link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{...}{Must be empty.}
 }
 \value{
 A \code{\link[=mar_sensitivity]{mar_sensitivity()}} with two further columns. \code{effective_n} is the
 number of equally weighted rows that the recorded rows are worth, ignoring
-clusters. \code{delta} is how far that \eqn{\gamma}{gamma} moves the mean of the
-missing outcomes from MAR, and \code{NA} in a group with none. It is an
-estimate: the intervals hold at a fixed \eqn{\gamma}{gamma}.
+clusters. \code{delta} estimates how far that \eqn{\gamma}{gamma} moves the mean
+of the missing outcomes, and is \code{NA} in a group with none. The intervals
+hold at a fixed \eqn{\gamma}{gamma}, not a fixed \code{delta}.
 
 Without \code{by}, the attribute \code{confidence_set} is the test's
-\link[=confint.mar_score_test]{confint()}, or \code{NULL} if that failed. It lacks any
-piece that lies wholly beyond \code{gamma} and the tipping points. Unlike the
+\link[=confint.mar_score_test]{confint()} at \code{level}, or \code{NULL} if that failed.
+It lacks any piece wholly beyond \code{gamma} and the tipping points. Unlike the
 estimates, it rests on the exclusion restriction.
 }
 \description{
-After a test of one outcome, estimates its mean or a linear regression at
-each assumed \eqn{\gamma}{gamma}, by inverse probability weighting. It needs
-the logit link. \code{\link[=mar_sensitivity]{mar_sensitivity()}} describes the groups, the tipping points
-and the result.
+After a test of one outcome with the logit link, estimates its mean or a
+linear regression at each assumed \eqn{\gamma}{gamma}, by inverse probability
+weighting. A binary outcome gives proportions and their differences.
 }
 \details{
-The chance of being recorded is taken to be
-\eqn{\mathrm{logit}^{-1}(x'\beta + \gamma y)}{plogis(x'beta + gamma y)}. Here
-\eqn{x} holds the columns of \emph{both} of the test's models, so there is no
-exclusion restriction. \eqn{\beta}{beta} is chosen, within each group of
-\code{by}, so that the weighted recorded rows reproduce the whole sample's totals
-of \eqn{x}. A term of \code{target} that is in neither model is assumed to have no
-direct effect on missingness.
-
-The estimate is the weighted least squares fit on \code{target}, so a binary
-outcome gives proportions and their differences. Standard errors are from the
-sandwich, and allow for the fit of \eqn{\beta}{beta} and for weights,
-clusters and survey designs.
+The chance of being recorded is logistic in the outcome and in the columns of
+\emph{both} of the test's models, so there is no exclusion restriction. It is
+fitted, within each group of \code{by}, so that the weighted recorded rows
+reproduce the whole sample's totals of those columns. A term of \code{target} that
+is in neither model is assumed to have no direct effect on missingness. The
+sandwich standard errors allow for that fit, and for the sampling design.
 
 As \eqn{\gamma}{gamma} grows, a few rows take all the weight and the
-intervals become too short: \code{vignette("method")} gives their coverage. There
-is a caution when the rows that stand for a group's missing ones are worth
-fewer than 10 equal weights. Weights cannot shift the missing values beyond
+intervals become too short. Weights cannot shift the missing values beyond
 the recorded ones, so the search for tipping points ends at a log odds ratio
 of 8 for a residual standard deviation.
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
 mar_sensitivity(test, gamma = c(-0.02, 0, 0.02))
-
-# Is ozone higher from July on, if the two seasons lost different days?
-air <- transform(airquality, season = ifelse(Month >= 7, "late", "early"))
-apart <- mar_sensitivity(test, target = ~season, data = air, by = ~season)
-apart
-plot(apart)
 }

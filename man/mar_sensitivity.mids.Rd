@@ -20,15 +20,14 @@
 \item{object}{The result of \code{mice::mice()}, with two or more imputations.}
 
 \item{analysis}{A function of one completed data frame, which returns a fit
-that has \code{coef()} and \code{vcov()}. A mixed model gives its fixed effects. If
-it draws random numbers, each completed data set has a fixed seed.}
+that has \code{coef()} and \code{vcov()}. A mixed model gives its fixed effects. Any
+random numbers have a fixed seed for each data set.}
 
-\item{shift}{A one-sided formula that names the variable to shift, which is
+\item{shift}{A one-sided formula of the variable to shift, which is
 continuous or has two values.}
 
-\item{delta}{Shifts: numbers or, with \code{by}, a data frame, as in
-\code{\link[=mar_sensitivity]{mar_sensitivity()}}. \code{NULL} takes a small grid that shows the tipping
-point.}
+\item{delta}{Numbers, or with \code{by} a data frame, as in \code{\link[=mar_sensitivity]{mar_sensitivity()}}.
+\code{NULL} takes a grid that shows the tipping points.}
 
 \item{by}{\code{NULL}, or a one-sided formula of the variable whose groups get
 their own \eqn{\delta}{delta}. It must be recorded wherever \code{shift} is not.}
@@ -36,59 +35,49 @@ their own \eqn{\delta}{delta}. It must be recorded wherever \code{shift} is not.
 \item{effect}{\code{NULL} for every coefficient, the names of some, or named
 weights for a contrast of them.}
 
-\item{margin}{\code{NULL}, or a number on the scale of \code{estimate}, such as a
-non-inferiority margin: the value that
-\link[=mar_sensitivity]{conclusions are judged against}, in place of no effect.}
+\item{margin}{\code{NULL}, or the number that
+\link[=mar_sensitivity]{conclusions are judged against}.}
 
-\item{level}{A number between 0 and 1: the level of the intervals.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of class \code{mar_sensitivity}, as described in
-\code{\link[=mar_sensitivity]{mar_sensitivity()}}, with a column \code{df}. Estimates are on the scale of the
-coefficients, such as log hazard ratios, and \code{\link[=mar_report]{mar_report()}} gives ratios.
+A \code{\link[=mar_sensitivity]{mar_sensitivity()}}, with Barnard and Rubin's degrees of freedom in
+a column \code{df}. Estimates are on the scale of the coefficients, such as log
+hazard ratios, and \code{\link[=mar_report]{mar_report()}} gives ratios.
 }
 \description{
-Shifts the imputed values of one variable, outcome or covariate, by
-\eqn{\delta}{delta}, fits your model again to each completed data set, and
-pools the fits. It finds the \eqn{\delta}{delta} at which each conclusion
-tips. Use it for a missing covariate, or for a Cox, ordinal, mixed or any
-other model that \link[=mar_sensitivity.lm]{the analysis of a fit} does not take.
+Shifts the imputed values of one variable by \eqn{\delta}{delta}, fits your
+model to each completed data set, and pools the fits by Rubin's rules. Use it
+for a missing covariate, or for a Cox, ordinal, mixed or any other model that
+\code{\link[=mar_sensitivity.lm]{mar_sensitivity.lm()}} does not take. At \eqn{\delta = 0}{delta = 0} the
+result is that of \code{mice::pool()}, with the Monte Carlo error of your
+imputations.
 }
 \details{
-The fits are pooled by Rubin's rules, with Barnard and Rubin's degrees of
-freedom, so at \eqn{\delta = 0}{delta = 0} the result is that of
-\code{mice::pool()}. It has the Monte Carlo error of your imputations.
-
-\strong{The other variables are not imputed again.} Their imputations do not
-respond to the shift, and nor does a variable that was computed from the
-shifted one. A passive imputation of that kind gets a warning and a caution:
-compute it inside \code{analysis}.
+\strong{The other variables are not imputed again.} They do not respond to the
+shift, even if they were computed from the shifted one, so compute such a
+variable inside \code{analysis}.
 
 The counts of missing values, and the means beside a tipping point, are of
 all the rows that were imputed, even if \code{analysis} fits only some of them.
 }
 \section{A binary variable}{
 
-\eqn{\delta}{delta} is then added to the log odds of its second value, and
-\code{-Inf} and \code{Inf} give every imputed value the first and the second. In each
-completed data set, a logistic regression of the recorded values on the
-variable's predictors gives each row a chance \code{p}. Each imputed value gets a
-fixed number, evenly spread below \code{p} for the second value and above it for
-the first, and changes when the shifted chance passes that number. No random
-number is drawn, and the estimates move in small steps.
+\eqn{\delta}{delta} is added to the log odds of its second value, from a
+logistic regression of the recorded values on the variable's predictors. Each
+imputed value changes at a fixed threshold of its own, so the estimates move
+in small steps. \code{-Inf} makes them all the first value, and \code{Inf} the second.
 }
 
 \section{The cost}{
 
-Each \eqn{\delta}{delta} costs a fit to every completed data set. They run on
-your \code{future::plan()}, and give the same numbers under any. Up to 100 shifts
-that you give are all fitted. For a continuous variable, others are
-interpolated where that is accurate to about 0.0001 standard errors. The
-search ends where the mean of the imputed values would leave the range of the
-recorded ones, or where a fit fails. \code{effect} spares the search for the other
-coefficients.
+Each \eqn{\delta}{delta} costs a fit to every completed data set, on your
+\code{future::plan()}. Up to 100 shifts that you give are all fitted, and others
+may be interpolated, to about 0.0001 standard errors. The search ends where
+the shifts cease to be \link[=mar_sensitivity]{attainable}, or a fit fails.
+\code{effect} spares the search for the other coefficients.
 }
 
 \examples{

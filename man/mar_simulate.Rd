@@ -18,11 +18,11 @@ mar_simulate(
 called with one row of \code{grid} as named arguments.}
 
 \item{tests}{A named list of functions. Each takes a data set and returns a
-p-value, or a list with an element \code{p.value}, such as an \code{htest}.}
+p-value, or a list with an element \code{p.value}.}
 
-\item{grid}{A data frame with one row per setting, as from \code{\link[=expand.grid]{expand.grid()}}.
-Factors are passed as strings, and a list column passes vectors or other
-objects. \code{NULL} calls \code{generate} with no arguments.}
+\item{grid}{A data frame with a row for each setting, or \code{NULL} for no
+arguments. Factors are passed as strings, and a list column passes other
+objects.}
 
 \item{replicates}{The number of data sets for each row of \code{grid}.}
 
@@ -32,71 +32,44 @@ objects. \code{NULL} calls \code{generate} with no arguments.}
 at most this.}
 }
 \value{
-A data frame of class \code{mar_simulation}, with a
-\link[=plot.mar_simulation]{plot} method and the attributes \code{seed} and
-\code{sig.level}, which \link[=tidy.mar_simulation]{tidy()} removes. It has a row for
-each setting and test, and the columns of \code{grid} followed by:
+A data frame of class \code{mar_simulation}, with the attributes \code{seed}
+and \code{sig.level}. It has a row for each setting and \code{test}, with the columns
+of \code{grid} and
 \describe{
-\item{\code{test}}{The name of the test.}
-\item{\code{rate}}{The share of its p-values that rejected; \code{NA} if every
-replicate failed.}
-\item{\code{std.error}}{The binomial Monte Carlo error of \code{rate}. It is too
-small when \code{rate} is within a few replicates of 0 or 1.}
-\item{\code{replicates}, \code{failed}, \code{warned}}{How many replicates were run, how
-many gave no p-value, and in how many the generator or the test
-warned.}
+\item{\code{rate}, \code{std.error}}{The share that rejected, or \code{NA} if all
+failed, and its binomial Monte Carlo error, which is too small near 0
+or 1.}
+\item{\code{replicates}, \code{failed}, \code{warned}}{How many replicates were run,
+gave no p-value, and gave a warning.}
 \item{\code{note}}{The first error, or else the first warning, or else \code{""}.}
 }
 }
 \description{
-Estimates the size and power of any tests on data from any generator, at
-each row of a grid of settings. Use it to plan a study, or to see how a test
-behaves on data like yours.
+Estimates the size and power of any tests on data from any generator, at each
+row of a grid of settings.
 }
-\section{Random numbers}{
+\details{
+All tests see the same data sets, and each replicate has its own
+L'Ecuyer-CMRG substream. So a \code{seed} gives the same numbers on any number of
+workers, adding a test does not change the others, and a longer run begins
+with the data sets of a shorter one. Do not call \code{\link[=set.seed]{set.seed()}} in \code{generate}.
+The session's own random numbers are left as they were.
 
-Each row of \code{grid} has its own L'Ecuyer-CMRG stream and each replicate its
-own substream, and all tests see the same data sets. So a \code{seed} gives the
-same numbers on any number of workers, adding a test does not change the
-others, and a longer run begins with the data sets of a shorter one. Do not
-call \code{\link[=set.seed]{set.seed()}} in \code{generate}. The session's own random-number state is
-left as it was.
+To use several cores, call \code{future::plan("multisession")} first. The workers
+get your attached packages, options and global variables, but what a function
+assigns outside itself stays on its worker. \code{\link[progressr:handlers]{progressr::handlers()}} styles
+the progress bar.
+
+A replicate in which a test stops or gives \code{NA} is left out of that test's
+rate, with one warning for all. An error in \code{generate} stops the simulation.
 }
-
-\section{Workers and progress}{
-
-The work runs on your \code{future} plan: call \code{future::plan("multisession")}
-first to use several cores. The workers get your attached packages, your
-options and the global variables that your functions use, however they reach
-them. What a function assigns outside itself stays on its worker. An
-interactive session shows a progress bar once the work has lasted two
-seconds; \code{\link[progressr:handlers]{progressr::handlers()}} changes its style.
-}
-
-\section{Failures}{
-
-A replicate in which a test stops with an error, or gives \code{NA}, is counted in
-\code{failed} and left out of that test's rate. The rate then describes only the
-data sets on which the test works, and one warning says so. Warnings from
-single replicates are counted, not shown. An error in \code{generate} stops the
-simulation.
-}
-
 \examples{
-power <- mar_simulate(
-  mar_example2,
-  tests = list(
-    S2 = function(data) {
-      mar_score_test(y ~ x + I(x^2), data, propensity = ~x)
-    }
-  ),
-  grid = expand.grid(gamma = c(0, 0.15, 0.3), n = c(200, 500)),
-  replicates = 25, # use thousands in earnest
-  seed = 1
+s2 <- function(data) mar_score_test(y ~ x + I(x^2), data, propensity = ~x)
+mar_simulate(
+  mar_example2, list(S2 = s2), grid = data.frame(gamma = c(0, 0.3)),
+  replicates = 25 # use thousands in earnest
 )
-power
-plot(power)
 }
 \seealso{
-\code{\link[=mar_example1]{mar_example1()}} and \code{\link[=mar_example2]{mar_example2()}} for the paper's generators.
+\code{\link[=plot.mar_simulation]{plot.mar_simulation()}}, \code{\link[=tidy.mar_simulation]{tidy.mar_simulation()}}, \code{\link[=mar_example1]{mar_example1()}}
 }

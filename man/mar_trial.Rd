@@ -35,117 +35,94 @@ mar_trial(
 
 \item{digits}{A whole number: the significant digits of the means.}
 
-\item{formula}{A two-sided formula: the outcome, and the baseline terms that
-predict it. Leave out the visit, as every term has its own coefficient at
-each one. \code{.} stands for all columns but the outcome, ID, visit, reason and
-event, and the variables of \code{common}.}
+\item{formula}{A two-sided formula: the outcome and its baseline predictors.
+Leave out the visit, as every term has its own coefficient at each one. \code{.}
+stands for all columns but the outcome, ID, visit, reason, event and those
+of \code{common}.}
 
-\item{data}{A data frame with a row for each patient and visit, or for wide
-data a row for each patient.}
+\item{data}{A data frame, long or wide.}
 
-\item{id, visit}{The variables that identify the patient and the planned
-visit: each a bare name in \code{data}, or a one-sided formula. Wide data need
-neither.}
+\item{id, visit}{The patient and the planned visit: each a bare name in
+\code{data}, or a one-sided formula. Wide data need neither.}
 
-\item{arm}{The randomised arm, given in the same way. It is taken as a
-factor, whose first level is the reference, and is a term whether or not
-\code{formula} has it.}
+\item{arm}{The randomised arm, given in the same way. It is a factor whose
+first level is the reference, and is a term whether or not \code{formula} has
+it.}
 
-\item{reason}{A patient's reason for leaving, given in the same way. It may
-be in any or all of their rows that \code{subset} keeps, with the others blank
-or \code{NA}. It is not read for a gap, or for a patient who has the last visit
-and no \code{event}.}
+\item{reason}{The reason for leaving, given in the same way, in any of a
+patient's rows that \code{subset} keeps. It is not read for a gap, or for a
+patient who has the last visit and no \code{event}.}
 
-\item{family}{The outcome's family, as in \code{\link[=mar_score_test]{mar_score_test()}} but not a
-\code{\link[=mar_family]{mar_family()}}.}
+\item{family}{As in \code{\link[=mar_score_test]{mar_score_test()}}, but not a \code{\link[=mar_family]{mar_family()}}.}
 
 \item{weights}{Numeric sampling weights, looked up in \code{data}, with one value
-for all the rows of a patient.}
+for each patient.}
 
-\item{cluster}{The variable that identifies independent groups of patients,
-as in a cluster-randomised trial: a bare name in \code{data} or a one-sided
-formula. The visits of one patient need no clustering.}
+\item{cluster}{The independent groups of patients, as in a cluster-randomised
+trial, given as \code{id} is. One patient's visits need no clustering.}
 
 \item{subset}{A logical or numeric index of the rows to use, looked up in
 \code{data}. A visit that it leaves out for only some patients counts as missed.}
 
-\item{incomplete}{What becomes of a patient who lacks a baseline variable.
-\code{"drop"} leaves them out, with a warning. \code{"fill"} keeps them: a number \code{x}
-gets its mean over all patients, and the indicator \code{x_missing} joins the
-terms, while a category gets the level "(missing)". That leaves the
-comparison of randomised arms unbiased, but not the other coefficients. An
-arm, weight or cluster is never filled in.}
+\item{incomplete}{\code{"drop"} leaves out a patient who lacks a baseline
+variable, with a warning. \code{"fill"} gives a number \code{x} its overall mean and
+adds the term \code{x_missing}, and gives a category the level "(missing)". That
+leaves the comparison of randomised arms unbiased, but not the other
+coefficients. An arm, weight or cluster is never filled in.}
 
-\item{common}{A one-sided formula: further baseline terms, each with one
-coefficient for all visits, as the strata have in most analysis plans. It
-cannot have the arm, the visit or a term of \code{formula}. In
-\code{\link[=mar_dropout_test]{mar_dropout_test()}} they are baseline terms like the others.}
+\item{common}{A one-sided formula of further baseline terms, such as strata,
+each with one coefficient for all visits. It cannot have the arm, the visit
+or a term of \code{formula}.}
 
 \item{event}{Each patient's first planned visit after an intercurrent event,
-such as stopping treatment, and \code{NA} or blank if they had none. It is given
-as \code{arm} is, in any or all of their rows, with the values of \code{visit}. For
-wide data it is the visit's name, or else its position. It is not a flag,
-and 0 does not mean none. Outcomes may be recorded after it, and are then
-called off treatment. A visit of \code{data} that is not in the trial stands for
-the next one that is, or after the last for no event. \code{\link[=mar_dropout_test]{mar_dropout_test()}}
-refuses a trial with events.}
+such as stopping treatment, or \code{NA} or blank (not 0) for none. It is given
+as \code{reason} is, with the values of \code{visit}, or for wide data a visit's name
+or position. A visit of \code{data} that is not in the trial stands for the next
+one that is, or after the last for no event.}
 
-\item{at_baseline}{The outcome's value at baseline, for the assumptions of
-\code{\link[=mar_sensitivity]{mar_sensitivity()}} that return to it or carry it forward. It is one
-number, such as 0 for a change from baseline, or a variable: a bare name or
-expression in \code{data}, or a one-sided formula. It may be \code{NA} for a patient
-who does not need it. A term that was filled in gives its filled value.}
+\item{at_baseline}{The outcome's value at baseline, for the assumptions that
+return to it or carry it forward: a number, such as 0 for a change, an
+expression in \code{data}, or a one-sided formula. It may be \code{NA} where it is
+not needed. A term that was filled in gives its filled value.}
 }
 \value{
-An object of class \code{mar_trial}. It holds a copy of \code{data} and nothing
-of the calling environment, and can be saved with \code{\link[=saveRDS]{saveRDS()}}. Its
-\code{outcome} is the matrix of patients by visits, and \code{arm}, \code{reason},
-\code{event} (a column of \code{outcome}) and \code{at_baseline} have a value for each of
-those patients. Its other fields are internal.
+An object of class \code{mar_trial}, which holds a copy of \code{data} and can
+be saved. Its \code{outcome} is the matrix of patients by visits, and \code{arm},
+\code{reason}, \code{event} (a column of \code{outcome}) and \code{at_baseline} have a value
+for each patient. Its other fields are internal.
 
-\code{tidy()} gives a row for each \code{arm} and \code{visit}. It counts the arm's
-\code{patients}, those who were \code{recorded}, the \code{gaps} of those who came back,
-and those who \code{left}: who missed this visit, and all later ones, for the
-first time. \code{mean} is the mean recorded outcome, and \code{previous_left} and
-\code{previous_stayed} are the means at the visit before, of those who then left
-and of the others. The means respect \code{weights}. A column \verb{left_<reason>}
-counts each reason. With \code{event}, \code{off_treatment} counts the patients who
-have had theirs, \code{off_recorded} those of them who were recorded, and
-\code{off_mean} is their mean.
+\code{tidy()} gives a row for each \code{arm} and \code{visit}. It counts the \code{patients},
+those \code{recorded}, the \code{gaps} of those who came back, and those who \code{left}
+for good at this visit, by reason in \verb{left_<reason>}. \code{mean} is the mean
+recorded outcome, and \code{previous_left} and \code{previous_stayed} are the means
+at the visit before, of those who then left and of the others. With
+\code{event}, \code{off_treatment} counts those who have had theirs, \code{off_recorded}
+those of them who were recorded, and \code{off_mean} is their mean. Means
+respect \code{weights}.
 }
 \description{
-Reads and checks the data of a trial once, from long or wide form, for
+Reads and checks a trial's data, in long or wide form, for
 \code{\link[=mar_sensitivity]{mar_sensitivity()}} and \code{\link[=mar_dropout_test]{mar_dropout_test()}}. Its \code{print()}, \code{tidy()} and
-\link[=plot.mar_trial]{plot()} show by arm and visit who was recorded, who left and
-why, and how the outcomes of those who left ran before.
+\link[=plot.mar_trial]{plot()} show who left, when and why.
 }
 \section{Long data}{
 
 \itemize{
 \item A missed visit may be an \code{NA} or have no row, and rows may be in any order.
-A baseline variable need be given in only one of a patient's rows.
-\item Visits are the planned ones. They may be numbers, a factor with its levels
-in order, or text that differs only in a number, such as "Week 2" and
-"Week 10", perhaps after "Baseline". Text with no such order is refused.
-\item Attendance must fit one schedule in that order. If another order leaves
-clearly fewer gaps, a warning shows it, or an error if the levels are only
-in the order of the alphabet. Study days, unscheduled visits and a visit
-for those who leave early are named in the same way.
-\item An ID, visit, arm or reason that differs from another only in case, spaces,
-leading zeros or ".0" is joined to it, with a warning. IDs that share a
-visit stay apart. So do arms and reasons that each have their share of the
-patients, which is a fifth as many as the commonest spelling, and genotypes
-such as "AA" and "Aa".
-\item A baseline may come as a row, with the value of a term or a constant. It is
-then the history of the next visit, and no outcome of a sensitivity
-analysis. Patients who have only that row stay in the trial. Its outcome
-may also be \code{NA}.
-\item One visit after baseline is enough. A patient who missed it still needs a
-row: for that visit or for the baseline.
+A baseline variable need be in only one of a patient's rows.
+\item Visits are the planned ones: numbers, a factor with its levels in order, or
+text that differs only in a number, such as "Week 2" and "Week 10", perhaps
+after "Baseline". Attendance that does not fit that schedule gets a warning
+or an error.
 \item A visit that is not yet due counts as missed, so in a running trial keep to
 the visits that everyone could have had.
-\item A repeated visit, a missing ID, or an arm or baseline variable that changes
-within a patient is an error that names the patient.
+\item A baseline may come as a row, whose outcome is a term, a constant or \code{NA}.
+It is then the history of the next visit, and no outcome of a sensitivity
+analysis. Patients who have only that row stay in the trial.
+\item One visit after baseline is enough, but a patient who missed it still needs
+a row.
+\item An ID, visit, arm or reason that seems to be a slip for another, in case,
+spaces, leading zeros or ".0", is joined to it with a warning.
 }
 
 The rules of \code{\link[=mar_score_test]{mar_score_test()}} for classes, codes and text hold here too.
@@ -154,34 +131,27 @@ The rules of \code{\link[=mar_score_test]{mar_score_test()}} for classes, codes 
 \section{Wide data}{
 
 With \code{cbind(y1, y2, y3) ~ base}, each row is a patient and each column a
-visit, in order of time. \code{cbind("Week 2" = y1, ...)} names the visits. The
-outcome takes its name from the stem of the columns, here \code{y}, or else is
-called \code{outcome}, and the print says which. In a later formula \code{previous(y)},
-\code{previous(y1)} and \code{previous()} all mean the outcome at the previous visit,
-and \code{visit} is the number of the visit. With one visit, write
-\code{cbind(y) ~ base}, or \code{cbind("Week 6" = y) ~ base} to name it.
+visit, in order of time. \code{cbind("Week 2" = y1, ...)} names the visits, and
+one visit is \code{cbind(y)}. The outcome is named by the columns' stem, here \code{y},
+or else is called \code{outcome}. In a later formula \code{previous(y)}, \code{previous(y1)}
+and \code{previous()} all mean the previous outcome, and \code{visit} is the visit's
+number.
 }
 
 \section{ADaM data}{
 
-Keep one parameter, the rows that are flagged for analysis, and only the
-values that were observed. Keep the baseline rows too, as they are all that
-some patients have.
+Keep one parameter's observed values that are flagged for analysis. Keep the
+baseline rows too, as they are all that some patients have. If blanks were
+read as \code{NA}, write \code{is.na(DTYPE)} below.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{adas <- subset(adqsadas, PARAMCD == "ACTOT" & ANL01FL == "Y" & DTYPE == "")
-mar_trial(
-  CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP, common = ~ factor(SITEGR1),
-  at_baseline = 0
-)
+mar_trial(CHG ~ BASE, adas, USUBJID, AVISITN, arm = TRTP,
+          common = ~ factor(SITEGR1), at_baseline = 0)
 }\if{html}{\out{</div>}}
 
-If the file was read with blanks as \code{NA}, write \code{is.na(DTYPE)}.
-
-A value that was carried forward would pass as recorded. There is a warning
-if \code{DTYPE} marks an outcome as imputed, or if far more patients have exactly
-the same outcome at the last two visits than chance explains. Without
-\code{DTYPE}, it misses a few such values, those of a binary or coarse outcome,
-and most other imputations.
+An imputed value would pass as recorded. There is a warning if \code{DTYPE} marks
+one, or if many last outcomes repeat the one before. Without \code{DTYPE}, most
+other imputations go unseen, as do repeats that are few or on a coarse scale.
 }
 
 \examples{
@@ -190,12 +160,9 @@ trial <- mar_trial(
 )
 trial
 tidy(trial)
-plot(trial)
 
 # One effect of the site at all visits. The events are made up.
 stopped <- transform(antidepressant, off = ifelse(patient \%\% 5 == 0, 4, NA))
-mar_trial(
-  change ~ baseline, stopped, patient, week, arm = therapy,
-  common = ~ factor(site), event = off, at_baseline = 0
-)
+mar_trial(change ~ baseline, stopped, patient, week, arm = therapy,
+          common = ~site, event = off, at_baseline = 0)
 }

@@ -11,11 +11,11 @@ Tests whether an outcome is missing at random, or whether its missingness depend
 \section{Where to start}{
 
 \itemize{
-\item \strong{How far could missing values change my result?} Give \code{\link[=mar_sensitivity]{mar_sensitivity()}}
-your fit, or a \code{\link[=mar_trial]{mar_trial()}}.
-\item \strong{Do the data speak against missing at random?} Call \code{\link[=mar_score_test]{mar_score_test()}}
-with \code{method = "flexible"}, or \code{\link[=mar_dropout_test]{mar_dropout_test()}}.
-\item \strong{What do I write?} Call \code{\link[=mar_report]{mar_report()}}.
+\item To see how far missing values could change a result, give
+\code{\link[=mar_sensitivity]{mar_sensitivity()}} your fit or a \code{\link[=mar_trial]{mar_trial()}}.
+\item To test missing at random, call \code{\link[=mar_score_test]{mar_score_test()}} with
+\code{method = "flexible"}, or \code{\link[=mar_dropout_test]{mar_dropout_test()}}.
+\item To write either up, call \code{\link[=mar_report]{mar_report()}}.
 }
 
 \code{vignette("actg175")} and \code{vignette("dropout")} each show all three.
@@ -24,28 +24,27 @@ with \code{method = "flexible"}, or \code{\link[=mar_dropout_test]{mar_dropout_t
 \section{Glossary}{
 
 \describe{
-\item{MAR, missing at random}{Whether the outcome is recorded may depend on
-the covariates, and on outcomes recorded earlier. Given those, it does
-not depend on the outcome's own value. Mixed models, multiple imputation
-and weighting all assume this as they are usually run.}
-\item{MNAR, missing not at random}{It depends on the outcome's own value
-too, as when patients stay away because they feel worse that day.}
+\item{MAR, missing at random}{Given the covariates and any earlier
+outcomes, whether the outcome is recorded does not depend on its own
+value. Mixed models, multiple imputation and weighting usually assume
+this.}
+\item{MNAR, missing not at random}{It does depend on that value, as when
+patients stay away because they feel worse that day.}
 \item{Propensity}{The chance that the outcome is \emph{recorded}. The propensity
-model is its regression, usually logistic, on the terms on which
-missingness may depend under MAR.}
-\item{\eqn{\gamma}{gamma} (\code{gamma})}{The outcome's own coefficient in the
-propensity model: with the logit link, the log odds ratio of being
-recorded for one unit more of the outcome. Under MAR it is 0. If it is
-positive, larger outcomes are recorded more often, so the missing ones
-are \emph{lower} than MAR would make them. The statistic z has its sign.}
-\item{\eqn{\delta}{delta} (\code{delta})}{How much higher the missing outcomes
-are than MAR would make them, in the outcome's units or on the scale of a
-model's link. Its sign is opposite to that of \eqn{\gamma}{gamma}.}
-\item{Exclusion restriction, instrument, left-out variable}{An instrument
-predicts the outcome, and affects missingness only through it. To assume
-that is an exclusion restriction, which no data can verify. You state it
-by putting the variable in \code{formula} and leaving it out of \code{propensity}.
-\code{I(x^2)} is not left out if \code{x} is in \code{propensity}.}
+model is its regression on the terms on which missingness may depend
+under MAR.}
+\item{\eqn{\gamma}{gamma}}{The outcome's own coefficient in the propensity
+model: with the logit link, the log odds ratio of being recorded for one
+unit more. Under MAR it is 0. If it is positive, the missing outcomes are
+\emph{lower} than MAR would make them.}
+\item{\eqn{\delta}{delta}}{How much \emph{higher} the missing outcomes are than
+MAR would make them, in the outcome's units or on the scale of a link.}
+\item{Exclusion restriction, instrument, left-out variable}{An instrument,
+or shadow variable, predicts the outcome and affects missingness only
+through it. To assume that is an exclusion restriction, which no data can
+verify. Put the variable in \code{formula} and leave it out of \code{propensity}.
+\code{I(x^2)} is not left out if \code{x} is in \code{propensity}. A Heckman model's
+instrument is the reverse: it predicts missingness and not the outcome.}
 \item{Tipping point}{The smallest departure from MAR at which a conclusion
 changes.}
 }

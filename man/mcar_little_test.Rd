@@ -12,47 +12,30 @@ Leave out identifiers.}
 }
 \value{
 An \code{htest}, with \code{statistic}, \code{parameter} (the degrees of freedom),
-\code{p.value}, \code{method} and \code{data.name}, and also \code{n}, the number of rows used,
-\code{n_patterns}, the number of patterns among them, \code{dropped}, the names of
-the columns left out, and \code{iterations}, the number of steps of EM.
-\link[=tidy.mcar_little_test]{tidy()} gives it as a data frame.
+\code{p.value}, \code{method}, \code{data.name}, the number of rows used \code{n}, their
+\code{n_patterns}, the names of the columns \code{dropped}, and the \code{iterations} of
+EM. \link[=tidy.mcar_little_test]{tidy()} gives it as a data frame.
 }
 \description{
 Tests whether the variables have the same means in every pattern of
 missingness, as they do if values are missing completely at random (MCAR). A
-small p-value is evidence against MCAR. It does not say whether the data are
-missing at random or not: that is the question of \code{\link[=mar_score_test]{mar_score_test()}}.
+large p-value does not establish MCAR, and a small one does not say whether
+the data are missing at random: that is the question of \code{\link[=mar_score_test]{mar_score_test()}}.
 }
 \details{
 The means and covariances are estimated by normal maximum likelihood, with
-the EM algorithm. The statistic adds up, over the patterns, the number of
-rows times the squared Mahalanobis distance of the pattern's means from those
-estimates. It is approximately chi-squared, with degrees of freedom the sum
-of the patterns' numbers of recorded columns, less the number of columns. The
-covariance is not rescaled by n / (n - 1), as it is in some programs.
+the EM algorithm. The covariance is not rescaled by n / (n - 1), as it is in
+some programs. With many more rows than columns the statistic is about
+chi-squared. Its degrees of freedom are the sum of the patterns' numbers of
+recorded columns, less the number of columns.
 
-The test looks only at means, and only at recorded values, so a large p-value
-does not establish MCAR. It needs many more rows than columns.
+Numbers, logicals and dates are used as they are. A factor, ordered or not,
+enters as indicators of its levels, and so does a haven column whose every
+value has a label. A level \code{NA} is missing, and text is refused. Constant and
+empty columns are left out, as are empty rows, and columns that are collinear
+with others missing in the same rows.
 }
-\section{Columns and rows}{
-
-Numbers, logicals and dates are used as they are, on any scale. A factor,
-ordered or not, enters as indicators of its levels, never as its codes, and
-so does a haven column whose every value has a label; use \code{as.numeric()} if
-the codes are quantities. A level \code{NA} is missing. Text is refused.
-
-A column that is constant or wholly missing is left out with a warning. One
-that is collinear with others that are missing in the same rows is left out
-silently, as are wholly empty rows: neither changes the statistic.
-}
-
 \examples{
-# Values deleted at random
-set.seed(1)
-flowers <- iris
-flowers$Sepal.Width[sample(150, 30)] <- NA
-mcar_little_test(flowers)
-
 # Ozone is missing far more often in June than in the other months
 mcar_little_test(airquality)
 }

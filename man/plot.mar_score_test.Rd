@@ -9,7 +9,7 @@
 \arguments{
 \item{x}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
 
-\item{which}{Some of the numbers 1 to 4: the panels to draw.}
+\item{which}{The numbers of the panels to draw.}
 
 \item{bins}{A whole number: the most bins in a panel. \code{NULL} takes from 5 to
 20, by the number of rows.}
@@ -17,40 +17,30 @@
 \item{...}{Graphical parameters of each panel, such as \code{main} or \code{ylim}.}
 }
 \value{
-Invisibly, a list of what was drawn, named \code{propensity}, \code{outcome},
-\code{mean} and \code{power}. The first three are data frames of each bin's \code{x},
-\code{residual}, \code{std.error}, \code{pattern} and rows \code{n}, or \code{NULL} for a part with
-no information. The last has \code{gamma} and \code{power}.
+Invisibly, a list named \code{propensity}, \code{outcome}, \code{mean} and \code{power}.
+The first three are data frames of each bin's \code{x}, \code{residual}, \code{std.error},
+\code{pattern} and rows \code{n}, or \code{NULL} for a part that has no information and is
+not drawn. The last has \code{gamma} and \code{power}.
 }
 \description{
-Draws up to four panels. In the first three, the rows are sorted into bins of
-about equal size, and each point is a bin's mean residual with a bar of two
-standard errors, which respect weights, clusters and survey designs. If the
-outcome is missing at random and both models are right, the points scatter
-about zero.
+Draws up to four panels. In the first three, each point is the mean residual
+of a bin of rows, with a bar of two standard errors that respect the design.
+If the outcome is missing at random and both models are right, the points
+scatter about zero. A dashed line is the pattern that the test looks for.
 }
 \details{
 \enumerate{
 \item \strong{Propensity part.} Whether a row was recorded, less its fitted chance,
-against \eqn{r}: the part of its predicted outcome that the propensity
-terms do not explain. A trend is what the test takes for dependence on the
-outcome.
-\item \strong{Outcome part.} The recorded outcomes' residuals against their fitted
-chance of being recorded. Dependence on the outcome bends them, and so
-does a curve that the mean model lacks.
-\item \strong{Mean model.} The same residuals against the fitted mean. A clear bend
-here suggests that the model needs another term.
-\item \strong{Power} at the 5\% level against \eqn{\gamma}{gamma}, from \code{\link[=mar_power]{mar_power()}},
-with the point of 80\% marked.
+against the part of its predicted outcome that the propensity terms do not
+explain. The test takes a trend for dependence on the outcome.
+\item \strong{Outcome part}, for S1 and S2. The outcome's residuals against the
+fitted chance of being recorded. Dependence on the outcome bends them, and
+so does a curve that the mean model lacks.
+\item \strong{Mean model.} The same residuals against the fitted mean. A bend
+suggests that the model needs another term.
+\item \strong{Power} at the 5\% level against \eqn{\gamma}{gamma}, from \code{\link[=mar_power]{mar_power()}}.
 }
-
-The dashed line in the first two is the pattern that the test looks for,
-scaled to fit the data. A part of the score that has no information is not
-drawn, and the flexible test has no outcome part.
 }
 \examples{
 plot(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp))
-}
-\seealso{
-\code{\link[=summary.mar_score_test]{summary.mar_score_test()}}, \link{mar_cautions}
 }

@@ -17,29 +17,23 @@
 
 \item{level}{A number: tests whose adjusted p-value is below it are marked.}
 
-\item{...}{Graphical parameters for \code{\link[=plot]{plot()}}, such as \code{main}, or arguments
-of \code{\link[=print.data.frame]{print.data.frame()}}.}
+\item{...}{Graphical parameters, or arguments of \code{\link[=print.data.frame]{print.data.frame()}}.}
 
 \item{row.names}{A logical: whether to print the numbers of the rows.}
 }
 \value{
-\code{x}, invisibly. \code{tidy()} gives the table as a plain data frame.
+\code{x}, invisibly. \code{tidy()} gives a plain data frame.
 }
 \description{
-\code{print()} numbers the notes and cautions, and spells out the first ten below
-the table.
-}
-\details{
 Up to 30 tests are drawn by name, as their statistics. More are drawn as a
 quantile plot of the p-values, which follow the diagonal if every outcome is
 missing at random and the models hold. A lift along the whole line suggests a
 fault in the shared models rather than in single outcomes.
 }
+\details{
+\code{print()} spells out the first ten notes and cautions below the table.
+}
 \examples{
-set.seed(1)
-study <- data.frame(age = rnorm(200), dose = rnorm(200))
-y <- study$dose + matrix(rnorm(200 * 300), 200)
-gamma <- rep(c(1, 0), 200 * c(10, 290))
-y[runif(length(y)) > plogis(1 + study$age + gamma * y)] <- NA
-plot(mar_screen(y ~ age + dose, study, propensity = ~age))
+plot(mar_screen(cbind(Ozone, Solar.R) ~ Wind + Temp, airquality,
+                propensity = ~Temp))
 }

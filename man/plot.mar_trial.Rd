@@ -12,37 +12,32 @@
 \arguments{
 \item{x}{A \code{\link[=mar_trial]{mar_trial()}}, or a result of \code{\link[=mar_dropout_test]{mar_dropout_test()}}.}
 
-\item{which}{One or both of the numbers 1 and 2: the panels to draw. A trial
-with one visit has no profiles, and by default gets only the first.}
+\item{which}{The numbers of the panels to draw. A trial with one visit has
+only the first.}
 
 \item{...}{Graphical parameters of each panel, such as \code{main} or \code{ylim}.}
 }
 \value{
-Invisibly, a list of what was drawn. \code{pattern} is a data frame of
-each \code{pattern}, a string with 1 for a recorded visit and 0 for a missed
-one, and its \code{patients}. \code{profiles} is a data frame of the \code{last} recorded
-visit, its \code{patients}, and their \code{mean} at each \code{visit}. A trial adds its
-\code{reason} and \code{event} to the first, and its \code{arm} to both.
+Invisibly, a list of two data frames. \code{pattern} has each \code{pattern}, a
+string with 1 for a recorded visit and 0 for a missed one, and its
+\code{patients}. \code{profiles} has the \code{last} recorded visit, its \code{patients}, and
+their \code{mean} at each \code{visit}. A trial adds its \code{reason} and \code{event} to the
+first, and its \code{arm} to both.
 }
 \description{
+Draws two panels for each arm of a trial, or for all the patients of a
+dropout test.
 \enumerate{
-\item \strong{Pattern.} Each patient is a thin row, dark at the visits that were
-recorded. They are sorted by their last recorded visit. A gap has a colour
-of its own, and so has each reason for leaving, and a visit that was
-recorded off treatment, after the trial's \code{event}.
-\item \strong{Mean profiles.} The mean outcome at each visit, of the patients who
-stayed to the last one, and of those who left after each of the others. A
-line ends with its number of patients. The means respect \code{weights}.
+\item \strong{Pattern.} Each patient is a thin row, dark at the recorded visits.
+Colours mark gaps, reasons for leaving, and values after an \code{event}.
+\item \strong{Mean profiles.} Each line is the weighted mean outcome of the patients
+who share a last recorded visit, and ends with their number.
 }
 }
 \details{
-A trial has those panels for each arm, on one scale. A dropout test has them
-for all its patients together.
-
-Profiles that part show that dropout is not \emph{completely} at random. They
-cannot show that it is not at random, since all that they hold was recorded.
-Look for a turn just before patients leave: dropout may then follow a
-recorded change, and the earlier visits belong in a test's \code{propensity}.
+Profiles that part show only that dropout is not \emph{completely} at random. Look
+for a turn just before patients leave: dropout may then follow a recorded
+change, and the earlier visits belong in a test's \code{propensity}.
 }
 \examples{
 plot(mar_trial(

@@ -59,32 +59,25 @@
 \itemize{
 \item \code{coef()} gives a named numeric vector. For dropout, a visit's own
 coefficients have names like \code{week4:baseline}.
-\item \code{nobs()} gives the number of rows used, recorded or not. For dropout, they
-are the visits at risk.
+\item \code{nobs()} gives the number of rows used, recorded or not, or of visits at
+risk.
 \item \code{tidy()} gives a one-row data frame of \code{statistic}, \code{p.value}, \code{method},
-\code{alternative}, \code{parameter} (the degrees of freedom, or \code{NA} for a normal
-reference) and \code{caution} (\code{""} if there is none).
+\code{alternative}, \code{parameter} (the degrees of freedom, or \code{NA}) and \code{caution}
+(\code{""} if there is none).
 \item \code{glance()} also has \code{score}, \code{variance}, \code{nobs}, \code{n_missing} and
 \code{p.flexible}. For dropout it adds \code{n_patients}, \code{statistic.earlier} and
 \code{p.earlier}.
 }
 }
 \description{
-\code{print()} gives the verdict at the 5\% level and the assumption that it rests
-on, then the models and counts, and then any \link[=mar_cautions]{cautions}. Beside
-S1 or S2 it shows the flexible test on the same models, and beside a dropout
-test the test with the earlier visits in the propensity model too. If a
-flexible test of one outcome rejects, it says how large the dependence is.
-}
-\details{
-To check a test of one outcome, \code{print()}, \code{tidy()} and \code{glance()} fit its
-models again. \code{print()} skips the flexible check beyond 100,000 rows, and all
-checks beyond about 7 million (fewer for a wide model), and says so.
+\code{print()} gives the verdict at the 5\% level, what it rests on, and any
+\link[=mar_cautions]{cautions}. To check a test of one outcome, \code{print()}, \code{tidy()}
+and \code{glance()} fit its models again. \code{print()} skips the flexible check of S1
+and S2 beyond 100,000 rows, and all checks beyond about 7 million (fewer for
+a wide model), and says so.
 }
 \examples{
-test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp,
-                       method = "flexible")
-test
+test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
 coef(test, model = "propensity")
 glance(test)
 }

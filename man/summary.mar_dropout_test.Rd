@@ -20,48 +20,37 @@
 \method{update}{mar_dropout_test}(object, formula., ..., evaluate = TRUE)
 }
 \arguments{
-\item{...}{For \code{update()}, named arguments of \code{\link[=mar_dropout_test]{mar_dropout_test()}}, where \code{.}
-in \code{propensity} stands for the terms that it had. Otherwise not used.}
-
 \item{x, object, formula}{A result of \code{\link[=mar_dropout_test]{mar_dropout_test()}}, or for \code{print()}
 its summary.}
 
 \item{digits}{A whole number: the significant digits to show.}
 
-\item{formula.}{Changes to the formula, as in \code{\link[=update.formula]{update.formula()}}. For a test
-of a \code{\link[=mar_trial]{mar_trial()}}, another trial.}
-
-\item{evaluate}{A logical: \code{FALSE} gives the call and not its result.}
+\item{formula., evaluate, ...}{As in \code{\link[=update.mar_score_test]{update.mar_score_test()}}. For a test of a
+\code{\link[=mar_trial]{mar_trial()}}, \code{formula.} is another trial.}
 }
 \value{
 \itemize{
 \item \code{summary()} gives a list with the result's \code{visits} and \code{patients}, a data
 frame of the three \code{tests}, and the \code{reading}, \code{left_out}, \code{agreement} and
-\code{cautions} of \code{\link[=summary.mar_score_test]{summary.mar_score_test()}}. The agreement test of a flexible
-test adds up those of the visits, and does not exist under \code{cluster}.
+\code{cautions} of \code{\link[=summary.mar_score_test]{summary.mar_score_test()}}. A flexible test's agreement test
+adds up those of the visits, and does not exist under \code{cluster}.
 \item \code{model.frame()} gives a row for each visit at risk: the outcome, the
 models' variables, \code{(id)}, \code{(visit)} and any \code{(weights)} and \code{(cluster)}. A
 variable is constant at the visits before it exists.
-\item \code{formula()} gives \code{formula} as it was written.
+\item \code{formula()} gives \code{formula} as it was written, and \code{update()} a new test.
 }
 }
 \description{
-\code{summary()} reads the result in plain words, and adds to
-\link[=print.mar_dropout_test]{the print} the table by visit and the agreement
-test. \code{update()} works as it does \link[=update.mar_score_test]{for a score test}.
-}
-\details{
-There is no \code{confint()} or \code{\link[=mar_power]{mar_power()}} for dropout: both would have to
-allow for the way that \eqn{\gamma}{gamma} changes who is at risk at later
-visits.
+\code{summary()} adds to \link[=print.mar_dropout_test]{the print} a reading in plain
+words, the table by visit and the agreement test. There is no \code{confint()} or
+\code{\link[=mar_power]{mar_power()}} for dropout, since \eqn{\gamma}{gamma} changes who is at risk
+at later visits.
 }
 \examples{
-test <- mar_dropout_test(
-  change ~ therapy + baseline, antidepressant, id = patient, visit = week,
+summary(mar_dropout_test(
+  change ~ therapy + baseline, antidepressant, patient, week,
   propensity = ~ therapy + previous(change)
-)
-summary(test)
-update(test, propensity = ~ . + previous(change, 2))
+))
 }
 \seealso{
 \code{\link[=plot.mar_dropout_test]{plot.mar_dropout_test()}}

@@ -24,25 +24,22 @@ A list of class \code{summary.mar_score_test}, with the test's
 \code{data.name}, and
 \describe{
 \item{\code{reading}}{The opening sentences.}
-\item{\code{gamma}}{For a flexible test with the logit link, the \code{estimate} of
-\eqn{\gamma}{gamma} and its 95\% limits \code{conf.low} and \code{conf.high}: see
-\code{\link[=confint.mar_score_test]{confint.mar_score_test()}}.}
-\item{\code{coefficients}, \code{dropped}}{Lists with a table for each model, and
-with the names of the columns dropped from it.}
+\item{\code{gamma}}{For a flexible test with the logit link, the \code{estimate} and
+its \link[=confint.mar_score_test]{95\% limits} \code{conf.low} and \code{conf.high}.}
+\item{\code{coefficients}, \code{dropped}}{Lists with each model's table, and the
+names of its dropped columns.}
 \item{\code{parts}}{A data frame of each part's \code{score}, \code{variance}, \code{z} and
 \code{share} of the information.}
 \item{\code{excluded}, \code{left_out}}{The terms assumed to have no direct effect on
 missingness, and the variables that the propensity model lacks.}
-\item{\code{flexible}}{The flexible test's \code{statistic} and \code{p.value} on the same
-models, or \code{NA}.}
+\item{\code{flexible}}{The flexible test's \code{statistic} and \code{p.value}, or \code{NA}.}
 \item{\code{agreement}}{Its \code{statistic}, \code{df} and \code{p.value}, or \code{NA} and the
 \code{reason}.}
-\item{\code{detectable}}{The \code{gamma} that has 80\% power by deletion (see
-\code{\link[=mar_power]{mar_power()}}), its \code{odds.ratio}, for a two-sided test the
-\code{negative.gamma}, and any \code{notes}.}
+\item{\code{detectable}}{The \code{gamma} that has 80\% power, its \code{odds.ratio}, and
+any \code{negative.gamma} and \code{notes}, as in \code{\link[=mar_power]{mar_power()}}.}
 \item{\code{candidates}}{Each \code{variable} of both models, with roughly the
 \code{gamma} and \code{odds.ratio} that S2 could detect if it were the instrument.
-Only knowledge of the study can say whether one qualifies.}
+This does not show that it is one.}
 \item{\code{cautions}, \code{caution}}{A logical for each of \link{mar_cautions}, and
 those that were raised as one string.}
 }
@@ -52,38 +49,26 @@ The summary reads the result in plain words, at the 5\% level. It then shows
 the two models, where the test's information came from, whether those sources
 agree, and how strong a dependence on the outcome it would have found.
 }
-\section{The two parts of the score}{
+\details{
+The score has \link[=plot.mar_score_test]{two parts}. The \emph{propensity} part is
+valid if the propensity model is right, and the \emph{outcome} part if the model
+of the mean is. The flexible test has the first alone.
 
-The \emph{propensity} part asks whether missingness follows the part of the
-predicted outcome that the propensity model leaves out, and is valid if that
-model is right. The \emph{outcome} part asks whether the recorded
-residuals bend with the chance of being recorded, and is valid if the model
-of the mean is right. The flexible test has a propensity part alone.
-}
-
-\section{The agreement test}{
-
-This is a test of over-identifying restrictions. Each column that is left out
-of the propensity model has a score of its own, as does the outcome part of
-S1 and S2, and one value of \eqn{\gamma}{gamma} should explain them all. The
+The \emph{agreement test} is one of over-identifying restrictions. Each column
+that is left out of the propensity model has its own score, as does the
+outcome part, and one \eqn{\gamma}{gamma} should explain them all. The
 statistic is chi-squared on one less than their number. Under weights,
-clusters or a survey design it has Hotelling's distribution, or the
-first-order Rao-Scott correction if there are five or more such columns and
-fewer than 20 missing (or recorded) outcomes for each.
-}
-
-\section{Standard errors}{
+clusters or a survey design it has Hotelling's distribution or, with many
+columns and few outcomes for each, the first-order Rao-Scott correction.
 
 The coefficients are those of the parametric models under MAR, even for the
-flexible test. Their errors are as in \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}} or \code{\link[=nls]{nls()}}, and under
-weights, clusters or a survey design as in \code{\link[survey:svyglm]{survey::svyglm()}}. A
+flexible test. Their errors are as in \code{\link[=lm]{lm()}}, \code{\link[=glm]{glm()}}, \code{\link[=nls]{nls()}} or
+\code{\link[survey:svyglm]{survey::svyglm()}}, but with no finite-population correction. A
 \code{\link[=mar_family]{mar_family()}} has sandwich errors.
 }
-
 \examples{
 summary(mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp))
 }
 \seealso{
-\code{\link[=plot.mar_score_test]{plot.mar_score_test()}}, \code{\link[=confint.mar_score_test]{confint.mar_score_test()}} and
-\code{vignette("reading")}.
+\code{vignette("reading")}
 }

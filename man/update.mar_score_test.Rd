@@ -16,37 +16,31 @@
 \item{formula.}{A formula: changes to the outcome model, as in
 \code{\link[=update.formula]{update.formula()}}.}
 
-\item{...}{For \code{update()}, named arguments of \code{\link[=mar_score_test]{mar_score_test()}}. \code{NULL}
-removes one, and \code{.} in \code{propensity} or \code{dispersion} stands for the terms
-that it had. Otherwise unused.}
+\item{...}{For \code{update()}, named arguments of the test. \code{NULL} removes one,
+and \code{.} in \code{propensity} or \code{dispersion} stands for the terms that it had.}
 
 \item{evaluate}{A logical: \code{FALSE} gives the call and not its result.}
 
 \item{x, formula, object}{A result of \code{\link[=mar_score_test]{mar_score_test()}}.}
 }
 \value{
-\code{formula()} gives the outcome model, in the environment of its
-caller. \code{model.frame()} gives a data frame of the outcome as numbers, the
-variables of all the models, and any \code{(weights)} and \code{(cluster)}. It has
-the rows that were used, recorded or not, named by their positions in the
-data. \code{update()} gives a new test.
+\code{formula()} gives the outcome model, in its caller's environment.
+\code{model.frame()} gives the outcome as numbers, the variables of all the
+models, and any \code{(weights)} and \code{(cluster)}. Its rows are those used,
+recorded or not, named by their positions in the data. \code{update()} gives a
+new test.
 }
 \description{
 These do for a test what they do for \code{\link[=lm]{lm()}}.
 }
 \details{
 If \code{update()} changes only \code{method}, \code{link}, \code{alternative} or \code{control}, it
-tests the variables that the result holds. Otherwise it evaluates the call
-again where \code{update()} is called, so the data must be found there. A result
-keeps no data or functions that were put into its call, as by \code{\link[=do.call]{do.call()}},
-and one saved by version 0.1.0 does not know its \code{weights}, \code{cluster},
-\code{subset} or \code{family}. An error then asks for those arguments again. The test
-of a fit is updated only if the fit's formula and data still give that test.
+tests the variables that the result holds. Otherwise the data must be found
+where it is called, and a fit's formula and data must still give its test. An
+error asks for any argument that the result did not keep, as after
+\code{\link[=do.call]{do.call()}} or from version 0.1.0.
 }
 \examples{
 test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
-formula(test)
-head(model.frame(test))
-update(test, method = "S1")
-update(test, . ~ . + I(Wind^2), subset = Month > 5)
+update(test, method = "flexible", subset = Month > 5)
 }
