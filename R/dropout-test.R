@@ -60,7 +60,7 @@
 #' @param propensity A one-sided formula: the terms on which dropout may depend
 #'   under MAR.
 #' @param method `"flexible"`, `"S2"` or `"S1"`.
-#' @param link,alternative,control As in [mar_score_test()].
+#' @param link,alternative,na.action,control As in [mar_score_test()].
 #' @param ... Must be empty.
 #' @return An `htest` of class `mar_dropout_test`, with the fields of
 #'   [mar_score_test()], where `n` and `n_missing` count visits at risk, and

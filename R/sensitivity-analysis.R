@@ -29,8 +29,8 @@
 #'
 #' `margin` replaces the value of no effect, as for non-inferiority. It is on
 #' the scale of `estimate`, so for a logistic coefficient it is a log odds
-#' ratio. P-values stay two-sided. A proportion or a rate has no conclusion
-#' without a margin.
+#' ratio. P-values stay two-sided: halve them for a one-sided test. A proportion
+#' or a rate has no conclusion without a margin.
 #'
 #' The search goes beyond any grid: to 10 standard deviations, to infinity for a
 #' binary outcome, or as far as estimates can be found. Its steps double, so it
@@ -67,9 +67,11 @@
 #'     yardsticks `implied`, `recorded`, `explained` and `attainable`. A trial
 #'     adds `assume`. A test adds `gamma`, its `odds.ratio` as in [mar_power()],
 #'     and whether it was `rejected` (`NA` if unknown).}
-#'   \item{`joint`}{The same for each joint point, the nearer first, with the
-#'     `opposite` group and its `opposite.delta`. After a test, it is the gammas
-#'     that are opposite.}
+#'   \item{`joint`}{A data frame with a row for each joint point, the nearer
+#'     first: the `term`, the `delta` of its `group`, the `opposite` group and
+#'     its `opposite.delta`, and as above `from`, `to`, `caution`, `attainable`
+#'     and any `assume` or `gamma`. After a test, it is the gammas that are
+#'     opposite.}
 #'   \item{`version`}{That of the package which made it.}
 #' }
 #' @seealso [summary.mar_sensitivity()], [plot.mar_sensitivity()],

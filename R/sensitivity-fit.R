@@ -97,7 +97,7 @@
 #' @param measure `"difference"`, `"ratio"` or `"odds ratio"`: how a formula
 #'   `effect` compares two means. A ratio's `estimate`, limits and `margin` are
 #'   ratios, and its `std.error` is that of the logarithm.
-#' @param margin `NULL`, or the number that
+#' @param margin `NULL`, or the number on the scale of `estimate` that
 #'   [conclusions are judged against][mar_sensitivity].
 #' @param exclusion `NULL`, or a one-sided formula of complete variables, in the
 #'   model or not, that predict the outcome but have no direct effect on

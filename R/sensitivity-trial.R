@@ -8,9 +8,10 @@
 #' A continuous outcome is fitted by a mixed model for repeated measures (MMRM),
 #' by maximum likelihood, with an unstructured covariance. Each missing value is
 #' replaced by its mean given the patient's recorded ones, and the completed
-#' visit is regressed on all the trial's terms, with its weights. Standard
-#' errors are from the jackknife over patients, with normal intervals, or over
-#' clusters, with t intervals. No random numbers are drawn.
+#' visit is regressed on all the trial's terms. By default, standard errors are
+#' from the jackknife over patients, with normal intervals, or over clusters,
+#' with t intervals. The trial's weights are used throughout, and no random
+#' numbers are drawn.
 #'
 #' @section Assumptions:
 #' Each gives a patient a mean at every visit, and takes effect at their first
@@ -38,9 +39,10 @@
 #' a recorded one.
 #'
 #' @section Intercurrent events:
-#' Values recorded after an event are analysed as they are, and inform the
-#' patient's missing ones. They are left out of the MMRM unless the patient's
-#' assumption is MAR or RD. A patient who leaves with no event is MAR.
+#' Values recorded after an event are kept as they are and, except under washout
+#' and RTB, inform the patient's missing ones. They are left out of the MMRM
+#' unless the patient's assumption is MAR or RD. A patient who leaves with no
+#' event is MAR.
 #'
 #' RD estimates from those values a shift for each arm and visit. It is refused
 #' if an arm needs one at the analysed visit and no patient gives it. When the
@@ -89,8 +91,8 @@
 #' so `-Inf` counts them as 0 and `Inf` as 1.
 #'
 #' `assume` is `"MAR"` or, without `event`, `"CR"`. An arm must have both
-#' outcomes recorded. Beyond 500 patients the jackknife is approximate, here and
-#' for responders. Counts are not supported.
+#' outcomes recorded. Beyond 500 patients or clusters the jackknife is
+#' approximate, here and for responders. Counts are not supported.
 #'
 #' @param object A [mar_trial()].
 #' @param delta Numbers in the outcome's units, or a data frame, as in

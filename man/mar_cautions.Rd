@@ -63,7 +63,8 @@ is mainly one of skipped visits.}
 
 \describe{
 \item{Too few outcomes or clusters}{A group has fewer than 10 recorded
-outcomes, or there are fewer than 20 clusters or patients.}
+outcomes, there are fewer than 20 clusters, or a trial has fewer than 20
+patients. Intervals are rough.}
 \item{A few heavily weighted rows}{The rows that stand for a group's
 missing ones are worth fewer than 10, and the interval is too short.}
 \item{The imputed values ignore a term}{The imputation model lacks a term

@@ -38,7 +38,7 @@ under MAR.}
 
 \item{method}{\code{"flexible"}, \code{"S2"} or \code{"S1"}.}
 
-\item{link, alternative, control}{As in \code{\link[=mar_score_test]{mar_score_test()}}.}
+\item{link, alternative, na.action, control}{As in \code{\link[=mar_score_test]{mar_score_test()}}.}
 
 \item{...}{Must be empty.}
 }

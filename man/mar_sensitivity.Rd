@@ -24,9 +24,11 @@ conclusions \code{from} and \code{to} (\code{"positive"}, \code{"negative"} or
 yardsticks \code{implied}, \code{recorded}, \code{explained} and \code{attainable}. A trial
 adds \code{assume}. A test adds \code{gamma}, its \code{odds.ratio} as in \code{\link[=mar_power]{mar_power()}},
 and whether it was \code{rejected} (\code{NA} if unknown).}
-\item{\code{joint}}{The same for each joint point, the nearer first, with the
-\code{opposite} group and its \code{opposite.delta}. After a test, it is the gammas
-that are opposite.}
+\item{\code{joint}}{A data frame with a row for each joint point, the nearer
+first: the \code{term}, the \code{delta} of its \code{group}, the \code{opposite} group and
+its \code{opposite.delta}, and as above \code{from}, \code{to}, \code{caution}, \code{attainable}
+and any \code{assume} or \code{gamma}. After a test, it is the gammas that are
+opposite.}
 \item{\code{version}}{That of the package which made it.}
 }
 }
@@ -66,8 +68,8 @@ on either side of 0, at which that changes.
 
 \code{margin} replaces the value of no effect, as for non-inferiority. It is on
 the scale of \code{estimate}, so for a logistic coefficient it is a log odds
-ratio. P-values stay two-sided. A proportion or a rate has no conclusion
-without a margin.
+ratio. P-values stay two-sided: halve them for a one-sided test. A proportion
+or a rate has no conclusion without a margin.
 
 The search goes beyond any grid: to 10 standard deviations, to infinity for a
 binary outcome, or as far as estimates can be found. Its steps double, so it

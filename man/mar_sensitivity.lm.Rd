@@ -56,7 +56,7 @@ one-sided formula.}
 \code{effect} compares two means. A ratio's \code{estimate}, limits and \code{margin} are
 ratios, and its \code{std.error} is that of the logarithm.}
 
-\item{margin}{\code{NULL}, or the number that
+\item{margin}{\code{NULL}, or the number on the scale of \code{estimate} that
 \link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{exclusion}{\code{NULL}, or a one-sided formula of complete variables, in the

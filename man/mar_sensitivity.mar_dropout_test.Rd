@@ -28,7 +28,7 @@ the test's \code{formula}. \code{~1} is the mean.}
 \item{data}{\code{NULL}, or the test's long data frame, for variables of \code{target}
 and \code{by} that the test did not keep.}
 
-\item{margin}{\code{NULL}, or the number that
+\item{margin}{\code{NULL}, or the number on the scale of \code{estimate} that
 \link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{...}{Must be empty.}

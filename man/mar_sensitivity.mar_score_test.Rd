@@ -36,7 +36,7 @@ sought by its name.}
 \item{by}{\code{NULL}, or a one-sided formula of the variable whose groups, 20 at
 most, get their own \eqn{\gamma}{gamma}.}
 
-\item{margin}{\code{NULL}, or the number that
+\item{margin}{\code{NULL}, or the number on the scale of \code{estimate} that
 \link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{...}{Must be empty.}

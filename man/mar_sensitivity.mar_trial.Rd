@@ -39,7 +39,7 @@ for text is the first in the alphabet.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
 
-\item{margin}{\code{NULL}, or the number that
+\item{margin}{\code{NULL}, or the number on the scale of \code{estimate} that
 \link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{by}{\code{NULL} for the arms, or a one-sided formula of the variable whose
@@ -83,9 +83,10 @@ arm at which the conclusion tips. A study with one arm gets its mean.
 A continuous outcome is fitted by a mixed model for repeated measures (MMRM),
 by maximum likelihood, with an unstructured covariance. Each missing value is
 replaced by its mean given the patient's recorded ones, and the completed
-visit is regressed on all the trial's terms, with its weights. Standard
-errors are from the jackknife over patients, with normal intervals, or over
-clusters, with t intervals. No random numbers are drawn.
+visit is regressed on all the trial's terms. By default, standard errors are
+from the jackknife over patients, with normal intervals, or over clusters,
+with t intervals. The trial's weights are used throughout, and no random
+numbers are drawn.
 }
 \section{Assumptions}{
 
@@ -116,9 +117,10 @@ a recorded one.
 
 \section{Intercurrent events}{
 
-Values recorded after an event are analysed as they are, and inform the
-patient's missing ones. They are left out of the MMRM unless the patient's
-assumption is MAR or RD. A patient who leaves with no event is MAR.
+Values recorded after an event are kept as they are and, except under washout
+and RTB, inform the patient's missing ones. They are left out of the MMRM
+unless the patient's assumption is MAR or RD. A patient who leaves with no
+event is MAR.
 
 RD estimates from those values a shift for each arm and visit. It is refused
 if an arm needs one at the analysed visit and no patient gives it. When the
@@ -177,8 +179,8 @@ others. \eqn{\delta}{delta} is added to the log odds of every missing value,
 so \code{-Inf} counts them as 0 and \code{Inf} as 1.
 
 \code{assume} is \code{"MAR"} or, without \code{event}, \code{"CR"}. An arm must have both
-outcomes recorded. Beyond 500 patients the jackknife is approximate, here and
-for responders. Counts are not supported.
+outcomes recorded. Beyond 500 patients or clusters the jackknife is
+approximate, here and for responders. Counts are not supported.
 }
 
 \examples{

@@ -35,7 +35,7 @@ their own \eqn{\delta}{delta}. It must be recorded wherever \code{shift} is not.
 \item{effect}{\code{NULL} for every coefficient, the names of some, or named
 weights for a contrast of them.}
 
-\item{margin}{\code{NULL}, or the number that
+\item{margin}{\code{NULL}, or the number on the scale of \code{estimate} that
 \link[=mar_sensitivity]{conclusions are judged against}.}
 
 \item{level}{A number between 0 and 1: the confidence level.}
