@@ -144,7 +144,7 @@ name_words <- function(name, known) {
   owner <- paste0("(?:", named_piece, "(?:::|[$]))?")
   pieces <- pieces_of(
     name, paste0(owner, named_piece, bracketed_piece, "?"), quoted_piece,
-    " (?:[<>=!]=?|[&|*]|%in%) ", "\\^2(?![\\d.])", "!"
+    " (?:[<>=!]=?|[&|*]|%in%) ", "\\^2(?![\\d.])", "(?<![^ (])!"
   )
   regmatches(name, pieces) <- lapply(regmatches(name, pieces), function(each) {
     vapply(each, function(piece) {

@@ -5,8 +5,7 @@
 #' @noRd
 tipping_key_sentence <- function(found) {
   paste0(
-    "A tipping point is the nearest delta that changes the conclusion; ",
-    "attr(, \"tipping\") has them all.",
+    "A tipping point is the nearest delta that changes the conclusion.",
     if (length(found$held) > 0L) {
       paste0(" \"none\" means none ", regions_words(found$held, found), ".")
     }

@@ -81,9 +81,10 @@ analysis_title <- function(shown, found) {
     "Sensitivity analysis of ", outcome_words(found$study), ": ",
     if (all(shown$term == effect$term)) {
       effect_words(effect, found)
+    } else if (!is.null(shared_reference(shown, found))) {
+      paste("each", effect$variable, "vs", effect$reference)
     } else {
-      is_one <- all(effect_of(shown, found, "variable") %in% effect$variable)
-      if (is_one && !is.na(effect$level)) effect$variable else "coefficients"
+      if (effect$is_average) effect$variable else "coefficients"
     },
     if (length(assume) == 1L) {
       paste0(" ", if (assume %in% rownames(assumption_table)) "under ", assume)

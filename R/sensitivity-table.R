@@ -54,11 +54,13 @@ estimate_table <- function(rows, found, digits, with_tips) {
     fixed <- sprintf("%.*f", pmin(decimals, 9), values)
     ifelse(decimals > 9 | abs(values) > 1e12, rounded(values, digits), fixed)
   }
-  terms <- vapply(found$answers, function(answer) {
-    effect_words(answer$effect, found)
-  }, "")[match(answer_keys(rows), unique(answer_keys(rows)))]
+  terms <- if (is.null(shared_reference(rows, found))) {
+    list(term = rows$term)
+  } else {
+    list(level = effect_of(rows, found, "level"))
+  }
   table <- c(
-    if (any(terms != terms[[1L]])) list(term = terms),
+    if (any(rows$term != rows$term[[1L]])) terms,
     if (length(found$assume) > 1L) list(assume = rows$assume),
     position_columns(rows, found, max(digits - 1L, 1L)),
     list(estimate = shown(rows$estimate), std.error = shown(rows$std.error))
@@ -85,6 +87,15 @@ estimate_table <- function(rows, found, digits, with_tips) {
     table$std.error <- NULL
   }
   table
+}
+
+#' The level that all the effects in some `rows` are compared with, or `NULL`
+#' @noRd
+shared_reference <- function(rows, found) {
+  effects <- found$effects[found$effects$term %in% rows$term, ]
+  is_shared <- nrow(unique(effects[c("variable", "reference")])) == 1L &&
+    !anyNA(effects$level) && all(lengths(effects$where) == 0L)
+  if (is_shared) effects$reference[[1L]]
 }
 
 #' The columns that say where some rows are on the grid
