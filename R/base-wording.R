@@ -136,12 +136,10 @@ estimate_words <- function(shown, level = NULL, p = NULL) {
 
 #' Ratios as journals print them, with two decimals unless more are needed
 #' @param limits Those of them that must stay apart from 1 and from each other.
-#' @param least The fewest decimals.
 #' @noRd
-reported_ratios <- function(ratios, limits = ratios, least = 2) {
+reported_ratios <- function(ratios, limits = ratios) {
   gaps <- abs(c(log(limits), diff(log(limits)) / 4))
-  decimals <- ceiling(-log10(2 * min(gaps[which(gaps > 0)], 0.01)))
-  decimals <- min(max(decimals, least), 6)
+  decimals <- min(ceiling(-log10(2 * min(gaps[which(gaps > 0)], 0.01))), 6)
   shown <- formatC(ratios, digits = decimals, format = "f")
   small <- which(ratios < 0.1)
   shown[small] <- rounded(ratios[small], decimals)

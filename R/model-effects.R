@@ -145,7 +145,8 @@ regression_effects <- function(terms, design, group, link = "identity",
     term = terms, scale = link, variable = replace(variable, is_intercept, NA),
     measure = ifelse(is_intercept, "intercept", "coefficient"),
     level = rep(NA, length(at)), reference = rep(NA, length(at)),
-    suffix = column_suffixes(valid_text(terms), model$terms[variable], design),
+    suffix =
+      column_suffixes(valid_text(terms), model$terms[variable], design$columns),
     where = vector("list", length(at)),
     compares_groups = is_group_contrast(design$x, at, group)
   )
@@ -246,9 +247,9 @@ vanishing_value <- function(name, design) {
 
 #' What R added to the names of some columns' variables, such as their levels
 #' @param variables A list with the names of each column's.
-#' @param design A `target_matrix()`.
+#' @param values A list of those variables, where they are known.
 #' @noRd
-column_suffixes <- function(columns, variables, design) {
+column_suffixes <- function(columns, variables, values = list()) {
   trends <- c(.L = "linear", .Q = "quadratic", .C = "cubic")
   parts <- strsplit(gsub("`", "", columns, fixed = TRUE), ":", fixed = TRUE)
   unlist(Map(function(parts, names) {
@@ -258,7 +259,7 @@ column_suffixes <- function(columns, variables, design) {
     added <- if (length(parts) == length(names)) {
       substring(parts, nchar(gsub("`", "", names, fixed = TRUE)) + 1L)
     }
-    is_basis <- vapply(design$columns[names], NCOL, 1L) > 1L
+    is_basis <- vapply(values[names], NCOL, 1L) > 1L
     added <- ifelse(is_basis[seq_along(added)], paste("term", added), added)
     added <- ifelse(added %in% names(trends), trends[added], added)
     toString(added[nzchar(added)])

@@ -115,7 +115,10 @@ effect_decimals <- function(rows, effect) {
   limits <- reported_scale(c(column("conf.low"), column("conf.high")), effect)
   limits <- abs(limits - reported_scale(effect$null, effect))
   limits <- limits[limits > 0 & effect$has_null]
-  max(decimals_for(at(0.5) - at(-0.5)), -floor(log10(1.96 * limits)))
+  max(
+    decimals_for(at(0.5) - at(-0.5)), -floor(log10(1.96 * limits)),
+    if (measure_table[effect$measure, "back"] == "exp") 2
+  )
 }
 
 #' Some values of an effect as text
@@ -123,10 +126,14 @@ effect_decimals <- function(rows, effect) {
 effect_numbers <- function(values, style) {
   effect <- style$effect
   values <- reported_scale(values, effect)
-  if (style$are_given || measure_table[effect$measure, "back"] != "exp") {
-    return(reported_numbers(values, style$decimals))
+  shown <- reported_numbers(values, style$decimals)
+  if (measure_table[effect$measure, "back"] == "exp") {
+    # A ratio is never 0, and no reader needs all the digits of a vast one.
+    least <- reported_numbers(10^-style$decimals, style$decimals)
+    shown[which(round(values, style$decimals) == 0)] <- paste0("<", least)
+    shown[which(values > 1000)] <- ">1000"
   }
-  reported_ratios(values, 1, style$decimals)
+  shown
 }
 
 margin_words <- function(effect) {

@@ -11,9 +11,6 @@
 #' shift, even if they were computed from the shifted one, so compute such a
 #' variable inside `analysis`.
 #'
-#' The counts of missing values, and the means beside a tipping point, are of
-#' all the rows that were imputed, even if `analysis` fits only some of them.
-#'
 #' @section A binary variable:
 #' \eqn{\delta}{delta} is added to the log odds of its second value, from a
 #' logistic regression of the recorded values on the variable's predictors. Each

@@ -178,10 +178,13 @@ group_words <- function(levels, variable, study) {
   noun <- group_noun(study)
   with <- c(true = "with", yes = "with", false = "without", no = "without")
   with <- unname(with[tolower(levels)])
+  # "In arm 2" needs no more words, but "in dose 2" would.
+  is_noun <- isTRUE(tolower(variable) %in% c("arm", "group", "site"))
   ifelse(
     is.na(with),
     ifelse(
-      is_bare_level(levels), paste("the", noun, "with", variable, levels),
+      is_bare_level(levels),
+      paste0(if (!is_noun) paste("the", noun, "with "), variable, " ", levels),
       paste("the", levels, noun)
     ),
     paste("the", noun, with, variable)

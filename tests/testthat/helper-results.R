@@ -123,3 +123,52 @@ trial_answers <- function(result) {
     }
   )
 }
+
+# The results that the fixture of version 0.4.0 is first to hold.
+plan_kinds <- function() {
+  long <- patient_visits(simulate_patients(90))
+  long$off <- ifelse(long$id %% 3 == 0, 3, NA)
+  long$why <- ifelse(long$id %% 2 == 0, "adverse event", "moved")
+  trial <- mar_trial(
+    y ~ base, long, ~id, ~visit, ~arm, ~why, subset = long$age > 0.05,
+    common = ~age, event = ~off, at_baseline = 0
+  )
+  rows <- simulate_rows(400)
+  logistic <- glm(event ~ arm + x, binomial, rows)
+  design <- survey::svydesign(~1, weights = ~years, data = rows)
+  of_trial <- function(...) mar_sensitivity(trial, reference = "control", ...)
+  planned <- of_trial(
+    -1:1, c("MAR", "RD", "washout", "RTB"), visit = 3:4, variance = "rubin",
+    margin = 0.2
+  )
+  list(
+    trial = trial, planned = planned,
+    by_reason = of_trial(0:1, c(moved = "JR"), by = ~why),
+    responders = of_trial(0:1, covariance = "by arm", responder = ~ y < 0),
+    ratio = mar_sensitivity(
+      logistic, -1:1, by = ~arm, effect = ~arm, measure = "ratio"
+    ),
+    contrast = mar_sensitivity(
+      lm(y ~ site, rows, subset = rows$x < 1), 0:1,
+      effect = c(sitewest = 1, sitenorth = -1)
+    ),
+    prevalence = mar_sensitivity(
+      survey::svyglm(event ~ x, design, family = quasibinomial), -1:1,
+      effect = ~1, margin = 0.3
+    ),
+    supported = mar_sensitivity(
+      lm(y ~ arm + x, rows), -1:1, by = ~arm, exclusion = ~x
+    ),
+    imputed = mar_sensitivity(
+      pbc_imputations(), function(data) lm(albumin ~ log_copper, data),
+      ~log_copper, 0:1
+    ),
+    report = mar_report(planned, unit = "pupils")
+  )
+}
+
+# An analysis's numbers, once every way to show it has been tried.
+plan_answers <- function(result) {
+  if (inherits(result, "mar_sensitivity")) summary(result)
+  c(trial_answers(result), attr(result, "tipping")$delta)
+}

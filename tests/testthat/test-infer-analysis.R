@@ -125,10 +125,7 @@ expect_answer <- function(answer, case, table) {
   if (!is.null(answer$range)) {
     expect_identical(answer$range$estimate, range(possible$estimate))
   }
-  if (!is.null(answer$crossed)) {
-    holds <- conclusion_of(possible) == conclusion_of(origin)
-    expect_equal(answer$crossed, c(held = sum(holds), total = length(holds)))
-  }
+  expect_identical(unname(answer$attainable), unname(colSums(!is_inside) == 0))
 }
 
 # Every number that the findings would let a report give
@@ -147,14 +144,16 @@ quotable <- function(found) {
       rows$estimate, rows$conf.low, rows$conf.high, answer$range$estimate,
       found$margin
     )
+    held <- unlist(lapply(answer$held, `[[`, "delta"))
+    within <- pmin(pmax(held, log(0.01)), log(1000))
     delta <- c(
-      answer$nearest$delta, unlist(lapply(answer$held, `[[`, "delta")),
+      answer$nearest$delta, held,
       unlist(lapply(scenarios, function(one) one$shifts$delta)),
       answer$joint$shifts$delta, answer$range$delta
     )
     c(
-      back(estimates), pmax(rows$p.value, 0.001), abs(delta) / found$shift$sd,
-      if (is_added) abs(delta) else pmin(exp(delta), 1000),
+      back(estimates), pmax(rows$p.value, 0.001), found$shift$sd,
+      if (is_added) abs(delta) else c(exp(delta), exp(within)),
       if (!is.null(answer$effect$where)) 0,
       answer$nearest$implied, answer$nearest$recorded
     )
@@ -178,7 +177,7 @@ expect_quotable <- function(report, found) {
 }
 
 test_that("every finding can be recomputed, and every number has a finding", {
-  optional <- c("tips", "held", "chosen", "joint", "cases", "crossed")
+  optional <- c("tips", "held", "chosen", "joint", "cases")
   kinds <- character()
   for (seed in 1:60) {
     withr::local_seed(seed)

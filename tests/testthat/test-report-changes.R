@@ -3,8 +3,8 @@ test_that("a report gives the joint point, and what the nearest implies", {
     implied = function(delta, group, assume) 5 + delta, recorded = c(5.5, 4)
   ))
   expect_says(
-    mar_report(result), "or with opposite shifts of 2.1 (1.0 SD) in the two",
-    "missing values in arm a a mean of 9.2, against 5.5 for the recorded ones"
+    mar_report(result), "or with opposite shifts of 2.1 in the two",
+    "those values a mean of 9.2, against 5.5 for the recorded ones in that group"
   )
 })
 
@@ -15,8 +15,8 @@ test_that("a report says how the conclusion fares over the supported shifts", {
   says(-1, 1, "between 2.5 and 3.5, and was significant throughout")
   says(-3, 3, "between 1.5 and 4.5, and the conclusion did not hold throughout")
   says(c(6, -1), c(8, 0), "was nowhere significant")
-  says(c(-Inf, -1), Inf, "any shift in arm a", "at most 1.0 (0.50 SD) lower")
-  says(c(-Inf, 2), c(-1, Inf), "at least 1.0 (0.50 SD) lower", "at least 2.0")
+  says(c(-Inf, -1), Inf, "any shift in arm a", "at most 1.0 lower")
+  says(c(-Inf, 2), c(-1, Inf), "at least 1.0 lower", "at least 2.0")
   says(c(NA, -1), c(NA, 1), "no shift that was tried in arm a")
 })
 

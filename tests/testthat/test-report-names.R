@@ -11,7 +11,15 @@ test_that("variables go by the labels that are given", {
 test_that("an expression is put into words", {
   words <- c(
     "log(y)" = "log pain", "log(y + 1)" = "log (pain + 1)",
-    "I(y > 3)" = "pain > 3", "log(y) - log(y0)" = "log(pain) - log(y0)",
+    "I(y > 3)" = "pain above 3", "log(y) - log(y0)" = "log pain - log y0",
+    "splines::ns(y, df = 4)" = "a natural spline of pain with 4 df",
+    "poly(log(y), 2)" = "a polynomial in log pain with 2 df",
+    "ns(y, knots = c(1, 2))" = "a natural spline of pain",
+    "factor(d$y, 1:2, c(\"a)\", \"b,\"))" = "pain", "I(y^2)" = "pain squared",
+    "y %in% c(\"y\", \"a > b\")" = "pain equal to \"y\" or \"a > b\"",
+    "log(`a b`)" = "log own", "log(y, 10)" = "log(pain, 10)",
+    "mine(y)" = "mine(pain)", "f()" = "f()", "dose (mg" = "dose (mg",
+    "!is.na(y)" = "no missing pain", "yes!" = "yes!",
     y_missing = "y_missing", "log2(y)" = "log2 pain",
     "previous(y)" = "pain at the previous visit",
     "previous(log(y), 2)" = "log pain 2 visits before",

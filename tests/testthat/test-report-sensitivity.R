@@ -10,7 +10,8 @@ test_that("a report has the estimate under MAR, its range and its cautions", {
       "the mean was %.1f (95%% CI %.1f to %.1f)", estimate, conf.low, conf.high
     )),
     sprintf("from %.1f to %.1f", result$estimate[3], result$estimate[1]),
-    sprintf("%.1f (", abs(result$delta[-2])), "a few heavily weighted"
+    sprintf("%.1f %s", abs(result$delta[-2]), c("higher", "lower")),
+    "a few heavily weighted"
   )
 })
 
@@ -23,7 +24,7 @@ test_that("the numbers of an analysis by delta are those of its estimator", {
   shift <- 4 * (3 - qnorm(0.975))
   expect_says(
     mar_report(toy_sensitivity(0, assume = c("MAR", "JR"))),
-    "5 of 20 observations in arm a", "for arm b versus arm a was 3.0",
+    "5 of 20 observations in arm a", "for arm b versus a was 3.0",
     sprintf("(95%% CI 1.0 to 5.0; p = %.4f)", 2 * pnorm(-3)),
     sprintf("in arm a were %.1f (%.1f SD) higher", shift, shift / 2),
     sprintf("in arm b were %.1f (%.1f SD) lower", shift, shift / 2),
@@ -79,4 +80,24 @@ test_that("a test and a fit of the same rows count the missing once", {
     report(Ozone ~ Wind + Temp), "37 of 153",
     "In the sensitivity analysis, the outcome was missing for 35 of 146"
   )
+})
+
+test_that("a report follows the first variable that is no curve", {
+  rows <- simulate_rows()
+  report <- mar_report(mar_sensitivity(lm(y ~ poly(x, 2) + arm, rows), 0))
+  expect_says(
+    report, "y on arm, adjusting for a polynomial in x with 2 df",
+    "difference for drug versus control", "(White et al. 2018"
+  )
+  expect_says(
+    mar_report(mar_sensitivity(lm(y ~ poly(x, 2), rows), 0)), "2 df (term 2)"
+  )
+  trend <- mar_sensitivity(lm(y ~ ordered(site), rows), 0)
+  expect_says(mar_report(trend), "coefficient of site (linear)")
+})
+
+test_that("shifts are set beside the spread of the recorded values", {
+  rows <- simulate_rows()
+  report <- mar_report(mar_sensitivity(lm(y ~ arm, rows), by = ~arm))
+  expect_says(report, sprintf("deviation of %.2f.", sd(rows$y, na.rm = TRUE)))
 })

@@ -9,7 +9,7 @@ test_that("log odds are reported as odds ratios", {
   root <- atanh((qnorm(0.975) - 2.5) / 2)
   expect_says(
     logistic(function(delta) 2.5 + 2 * tanh(delta[, 2]) + tanh(delta[, 1]) / 4),
-    sprintf("odds ratio for arm b versus arm a was %.0f", exp(2.5)),
+    sprintf("odds ratio for arm b versus a was %.2f", exp(2.5)),
     sprintf("in arm b had %.2f times the predicted odds", exp(root)),
     "values in arm a alone anywhere from all non-events to all events"
   )

@@ -24,7 +24,7 @@ test_that("a new estimator gets its print, plot and report for nothing", {
     "package marscore ", packageVersion("marscore"), ".\n\nResults. The ",
     "outcome was missing for 2 of 10 observations (20%). If values were ",
     "missing at random, the mean was 4.5 (95% CI 2.5 to 6.5). It ranged from ",
-    "4.1 to 5.1 with the missing values from 2.0 lower to 3.0 higher than ",
+    "4.1 to 5.1 if the missing values were from 2.0 lower to 3.0 higher than ",
     "predicted."
   ))
   calls <- drawn(result)
@@ -64,7 +64,7 @@ test_that("an effect's scale is apart from its shift's", {
     shift = list(scale = "logit", multiplies = "odds", sd = NULL)
   )
   expect_says(
-    mar_report(result), "the risk difference for arm b versus arm a was 3.0",
+    mar_report(result), "the risk difference for arm b versus a was 3.0",
     "times the predicted odds"
   )
   expect_says(printed(result), "b vs a under MAR", "on the log odds scale;")
@@ -75,6 +75,6 @@ test_that("losing more rows than are shifted is a caution", {
   rows$x[which(!is.na(rows$y))[1:40]] <- NA
   result <- suppressWarnings(mar_sensitivity(lm(y ~ x, rows), 0))
   expect_match(result$caution, "more rows were left out")
-  expect_says(mar_report(result), "excluded 40 further", "any bias from that")
+  expect_says(mar_report(result), "excluded 40 more", "any bias from that")
   expect_identical(toy_sensitivity(0, study = list(excluded = 10L))$caution, "")
 })

@@ -6,7 +6,7 @@ test_that("a level that would pass for a value takes its variable's name", {
   )
   expect_identical(
     group_words(c("drug", "2", "no"), "dose", study),
-    c("the drug arm", "dose 2", "the arm without dose")
+    c("the drug arm", "the arm with dose 2", "the arm without dose")
   )
 })
 
