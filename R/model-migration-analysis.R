@@ -101,9 +101,10 @@ saved_effects <- function(old, terms, link, is_share) {
   is_intercept <- about$variable == "(Intercept)"
   measures <- link_measures(link, is_share)
   # A variable whose name is within another term may enter as a curve too.
+  words <- function(names) unlist(strsplit(names, "[^[:alnum:]._]+"))
   is_alone <- !is.null(old$assume) | vapply(about$variable, function(name) {
-    words <- strsplit(setdiff(names(terms), name), "[^[:alnum:]._]+")
-    !name %in% unlist(words)
+    others <- setdiff(names(terms), name)
+    !name %in% words(others) && !any(others %in% words(name))
   }, NA)
   is_simple <- about$is_simple & is_alone & !is_intercept
   measure <- ifelse(is_intercept, "intercept", "coefficient")

@@ -112,9 +112,10 @@ tipping_words <- function(told, entry, found) {
   at <- function(shifts) {
     paste0(signed(shifts$delta), places_in(shifts$group, found, style$label))
   }
+  tips <- told$tips[!is.na(told$tips$delta), ]
   held <- Filter(function(region) !is.null(region$delta), told$held)
   each <- c(
-    at(told$tips[!is.na(told$tips$delta), ]),
+    at(tips[order(tips$moving, tips$delta), ]),
     if (!is.null(told$joint)) paste(at(told$joint$shifts), collapse = " with "),
     vapply(held, function(region) {
       groups <- found$study$groups[region$groups]

@@ -11,7 +11,7 @@ worded_findings <- function(x, terms, label, digits, unit) {
   parts <- lapply(visit_parts(x), analysis_findings, terms)
   answers <- unlist(lapply(parts, `[[`, "answers"), FALSE)
   estimates <- lapply(answers, function(answer) {
-    c(answer$estimate, variable = answer$effect$variable)
+    c(answer$estimate, answer$effect["variable"])
   })
   lapply(parts, function(found) {
     found$study$rows_word <- unit

@@ -94,6 +94,8 @@ small if many are filled.}
 \item{A passively imputed variable}{mice computed it from the shifted
 variable, and it stays as it was. If your model has it, compute it inside
 \code{analysis}.}
+\item{The counts and means are of all rows}{\code{analysis} fits a subgroup of
+the imputed data. Its estimates and tipping points are the subgroup's.}
 \item{Too few patients in a level}{The level, such as a small site, could
 not have its own coefficient.}
 \item{A simpler covariance}{An unstructured one could not be fitted.}

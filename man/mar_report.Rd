@@ -5,7 +5,13 @@
 \alias{print.mar_report}
 \title{Methods and Results paragraphs for a paper}
 \usage{
-mar_report(object, sensitivity = NULL, labels = NULL)
+mar_report(
+  object,
+  sensitivity = NULL,
+  labels = NULL,
+  digits = NULL,
+  unit = NULL
+)
 
 \method{print}{mar_report}(x, ...)
 }
@@ -17,9 +23,15 @@ mar_report(object, sensitivity = NULL, labels = NULL)
 for the same outcomes.}
 
 \item{labels}{\code{NULL}, or a named character vector with the words for some
-variables, such as \code{c(cd496 = "CD4 count at week 96")}. Any other variable
-goes by its attribute \code{"label"}, if that reads as a name (at most 40
-characters, with none of \verb{:;=?}), or else by its own name.}
+variables or terms, such as \code{c(cd496 = "CD4 count at week 96")}, and for
+any \code{subset}. Any other variable goes by its attribute \code{"label"}, if that
+has at most 40 characters and none of \verb{:;=?}, or else by its name.}
+
+\item{digits}{\code{NULL}, or a whole number: the decimals of an analysis's
+estimates. By default they show two digits of the standard error.}
+
+\item{unit}{\code{NULL}, or a string: the plural word for the rows or patients,
+such as \code{"pupils"}.}
 
 \item{x}{A report.}
 
@@ -42,8 +54,9 @@ random, since no test can show that.
 
 It says that a result held only over the shifts that were searched and are
 attainable. It seeks no tipping point for an effect that is not significant,
-or for a mean without a margin. It quotes the version of the package that
-made the results, or none if they do not record one and the same.
+or for a mean without a margin. Of a regression it follows one variable: that
+of \code{effect} or \code{by}, or else the first. It names a subgroup only if the call
+picked it, and quotes the version of the package that made the results.
 
 A test's MAR is given its propensity variables, and an analysis's is given
 those of its own model. So beside a test that it was not made from, an

@@ -59,9 +59,6 @@ imputations.
 \strong{The other variables are not imputed again.} They do not respond to the
 shift, even if they were computed from the shifted one, so compute such a
 variable inside \code{analysis}.
-
-The counts of missing values, and the means beside a tipping point, are of
-all the rows that were imputed, even if \code{analysis} fits only some of them.
 }
 \section{A binary variable}{
 

@@ -6,7 +6,7 @@ tipping_cell <- function(result) {
 test_that("a tipping point is given only where there is an effect to lose", {
   expect_identical(
     tipping_cell(toy_sensitivity(0)),
-    "-4.2 in arm b; +4.2 in arm a; -2.1 in arm b with +2.1 in arm a"
+    "+4.2 in arm a; -4.2 in arm b; -2.1 in arm b with +2.1 in arm a"
   )
   null <- toy_sensitivity(0, function(delta) toy_plane(delta) - 2)
   expect_identical(tipping_cell(null), "Not applicable")

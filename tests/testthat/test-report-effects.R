@@ -12,7 +12,7 @@ test_that("the one shift that was asked for is reported with its estimate", {
     mar_report(mar_sensitivity(
       glm(high ~ late, binomial, air), c(0, -Inf), by = ~late
     )),
-    sprintf("estimate was %.1f (", exp(coef(failure)[[2]])),
+    sprintf("estimate was %.2f (", exp(coef(failure)[[2]])),
     "if the missing values were all non-events."
   )
 })

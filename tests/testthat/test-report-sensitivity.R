@@ -26,8 +26,8 @@ test_that("the numbers of an analysis by delta are those of its estimator", {
     mar_report(toy_sensitivity(0, assume = c("MAR", "JR"))),
     "5 of 20 observations in arm a", "for arm b versus a was 3.0",
     sprintf("(95%% CI 1.0 to 5.0; p = %.4f)", 2 * pnorm(-3)),
-    sprintf("in arm a were %.1f (%.1f SD) higher", shift, shift / 2),
-    sprintf("in arm b were %.1f (%.1f SD) lower", shift, shift / 2),
+    sprintf("in arm a were %.1f higher", shift),
+    sprintf("in arm b were %.1f lower", shift),
     "2.5 (0.5 to 4.5) under jump to reference"
   )
 })

@@ -36,7 +36,8 @@ test_that("each tipping point in the table is where the p-value is 0.05", {
   expect_match(cell, "^-.* in placebo; [+].* in drug; [+].* in drug with -.*o$")
   at <- numbers_in(cell)
   delta <- data.frame(placebo = c(at[1], 0, at[4]), drug = c(0, at[2], at[3]))
-  expect_equal(mar_sensitivity(trial, delta)$p.value, rep(0.05, 3), 1e-3)
+  p <- mar_sensitivity(trial, delta)$p.value
+  expect_equal(p, rep(0.05, 3), tolerance = 1e-4)
 })
 
 test_that("the counts are the arms', whichever groups are shifted", {
@@ -77,7 +78,7 @@ test_that("every saved analysis has a table", {
   read <- function(name) readRDS(test_path("fixtures", name))
   saved <- c(
     read("results-0.2.0.rds")$later, read("results-0.3.0.rds")$trials,
-    read("sensitivity-0.1.0.rds")
+    read("sensitivity-0.1.0.rds")$results
   )
   saved <- Filter(function(x) inherits(x, "mar_sensitivity"), saved)
   expect_gt(length(saved), 6)
