@@ -78,8 +78,12 @@ sentence <- function(...) {
   paste0(capitalised(paste0(...)), ".")
 }
 
+#' Text with a capital, unless it starts with a name such as "eGFR"
+#' @noRd
 capitalised <- function(text) {
-  paste0(toupper(substring(text, 1L, 1L)), substring(text, 2L))
+  first <- substring(text, 1L, 1L)
+  is_name <- grepl("^[a-z]+[A-Z]", text, perl = TRUE, useBytes = TRUE)
+  paste0(ifelse(is_name, first, toupper(first)), substring(text, 2L))
 }
 
 #' A p-value as journals print it, and never rounded across 0.05

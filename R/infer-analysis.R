@@ -26,8 +26,7 @@
 #   chosen     the `scenario_at()` the one shift that the user chose, or NULL
 #   joint      its `joint_scenario()`, or NULL
 #   lost       if it has no tipping point of either kind, that at the nearest
-#              attainable row or corner where two groups together change the
-#              conclusion; or NULL
+#              attainable row or corner where the conclusion is changed; or NULL
 #   cases      its `extreme_scenarios()`, or NULL
 #   supported  its `region_verdict()`, or NULL
 #   range      the least and greatest `estimate` and `delta` of the attainable

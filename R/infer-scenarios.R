@@ -31,12 +31,13 @@ chosen_scenario <- function(rows, settings) {
   if (sum(away) == 1L) scenario_at(rows[away, ], settings)
 }
 
-#' The nearest of some `rows` at which shifts of two groups together change a
-#' `conclusion`, or `NULL`
+#' The nearest of some `rows` at which a `conclusion` is changed, or `NULL`
+#'
+#' That takes two groups together, unless a fit failed and ended the search of
+#' one of them too soon.
 #' @noRd
 lost_scenario <- function(rows, conclusion, settings) {
-  is_lost <- is_crossed(rows, settings) & rows$conclusion != conclusion
-  rows <- rows[which(is_lost), ]
+  rows <- rows[which(rows$conclusion != conclusion), ]
   if (nrow(rows) > 0L) {
     distance <- rowSums(abs(effective_shifts(rows, settings)))
     scenario_at(rows[which.min(distance), ], settings)

@@ -158,8 +158,9 @@ subset_notes <- function(name, kept, lost) {
 #' @noRd
 picked_data_note <- function(read) {
   source <- short_expression(read$source)
+  picking <- unlist(lapply(picking_conditions(source), all.vars))
   if (!called_name(source) %in% c("subset", "filter", "[") ||
-        !any(all.vars(source[-2L]) %in% read$outcome$names)) {
+        !any(picking %in% read$outcome$names)) {
     return(NULL)
   }
   env <- environment(read$formula)

@@ -259,8 +259,12 @@ column_suffixes <- function(columns, variables, values = list()) {
     added <- if (length(parts) == length(names)) {
       substring(parts, nchar(gsub("`", "", names, fixed = TRUE)) + 1L)
     }
-    is_basis <- vapply(values[names], NCOL, 1L) > 1L
-    added <- ifelse(is_basis[seq_along(added)], paste("term", added), added)
+    # R numbers the columns of a basis, and contrasts that are not levels.
+    is_numbered <- as.logical(Map(function(value, text) {
+      grepl("^\\^?[0-9]+$", text) && !is.null(value) &&
+        (NCOL(value) > 1L || !text %in% unique(value))
+    }, values[names[seq_along(added)]], added))
+    added <- ifelse(is_numbered, sub("^\\^?", "term ", added), added)
     added <- ifelse(added %in% names(trends), trends[added], added)
     toString(added[nzchar(added)])
   }, parts, variables))

@@ -81,15 +81,19 @@ effect_cells <- function(entry, on_arms, found) {
         " (", interval_words(found), ")"
       )
     ),
-    named_cell(
-      if (is_tested) unlist(lapply(row[["p.value"]], reported_p, FALSE)),
-      p_header(effect, found)
-    ),
+    if (!is.null(row[["p.value"]])) {
+      p <- if (is_tested) reported_p(row$p.value, FALSE)
+      named_cell(p, p_header(effect, found))
+    } else if (!is.null(found$margin)) {
+      c(Margin = margin_words(effect))
+    },
     named_cell(
       if (!is.null(told)) tipping_words(told, entry, found),
       paste0("tipping point (", shift_name_words(found), ")")
     ),
-    Caution = caution_cell(found, list(row, told$tips, told$joint$row))
+    Caution = caution_cell(found, list(
+      row, told$tips, told$joint$row, if (!is.null(told)) entry$answer$lost$row
+    ))
   )
 }
 
@@ -105,31 +109,35 @@ tipping_words <- function(told, entry, found) {
   style <- entry$style
   signed <- function(delta, rounding = round) {
     signed_words(delta, found, function(size) {
-      decimals <- shift_decimals(size, found, style)
-      reported_numbers(rounding(size, decimals), decimals)
+      size_words(size, found, style, rounding)
     })
   }
   at <- function(shifts) {
     paste0(signed(shifts$delta), places_in(shifts$group, found, style$label))
   }
+  together <- function(scenario) paste(at(scenario$shifts), collapse = " with ")
+  lost <- entry$answer$lost
   tips <- told$tips[!is.na(told$tips$delta), ]
   held <- Filter(function(region) !is.null(region$delta), told$held)
   each <- c(
     at(tips[order(tips$moving, tips$delta), ]),
-    if (!is.null(told$joint)) paste(at(told$joint$shifts), collapse = " with "),
+    if (!is.null(told$joint)) together(told$joint),
+    if (!is.null(lost)) paste("reached by", together(lost)),
     vapply(held, function(region) {
       groups <- found$study$groups[region$groups]
       paste0(
         "none from ", paste(signed(region$delta, truncated), collapse = " to "),
         if (length(groups) > 0L) {
-          names <- level_names(groups, style$label(found$study$by))
+          names <- table_group_words(groups, found, style$label)
           paste(" in", join_with_and(names, "or"), "alone")
         }
       )
     }, "")
   )
-  if (entry$row$conclusion == "inconclusive" || found$is_idle) {
-    "Not applicable"
+  if (entry$row$conclusion == "inconclusive") {
+    "Already not significant"
+  } else if (found$is_idle) {
+    "No value to shift"
   } else {
     capitalised(paste(each, collapse = "; "))
   }
@@ -149,7 +157,19 @@ position_words <- function(entry, found) {
 }
 
 places_in <- function(groups, found, label) {
-  in_group_words(groups, list(by = label(found$study$by)))
+  words <- sprintf(" in %s", table_group_words(groups, found, label))
+  replace(words, is.na(groups), "")
+}
+
+#' Groups in the fewest words that tell them: "drug", "dose 2", but "the arm
+#' without diabetes"
+#' @noRd
+table_group_words <- function(groups, found, label) {
+  by <- label(found$study$by)
+  ifelse(
+    is_yes_or_no(groups), group_words(groups, by, found$study),
+    level_names(groups, by)
+  )
 }
 
 #' Shifts with their signs, as in "+2.5", "0" and "all events"
@@ -168,7 +188,10 @@ signed_words <- function(delta, found, size_of = function(x) rounded(x, 7L)) {
 #' What delta is, as in "shift of copper" or "shift on the log odds scale"
 #' @noRd
 shift_name_words <- function(found) {
-  shifted <- c(found$shift$variable, if (is_of_scores(found)) "the score")
+  shifted <- c(
+    found$shift$variable, if (is_of_scores(found)) "the score",
+    if (found$shift$parameter == "gamma") "the missing values' mean"
+  )
   paste0("shift", sprintf(" of %s", shifted), scale_words(found$shift$scale))
 }
 

@@ -83,7 +83,7 @@ followed_findings <- function(answer, is_judged, most = 2L) {
   worst <- if (is_known) answer$cases[[1L]]
   scenarios <- list(
     answer$chosen, if (!is.null(worst)) c(worst, is_worst = TRUE),
-    if (length(held) > 0L) answer$lost
+    if (is_known) answer$lost
   )
   scenarios <- scenarios[lengths(scenarios) > 0L]
   scenarios <- scenarios[!duplicated(lapply(scenarios, `[[`, "shifts"))]

@@ -24,7 +24,7 @@ answer_grid_lines <- function(answer, found, label) {
   shown <- vapply(rows$p.value, reported_p, "", named = FALSE)
   is_beyond <- !answer$attainable
   shown[is_beyond] <- paste0("(", shown[is_beyond], ")")
-  groups <- level_names(found$study$groups[moving], label(found$study$by))
+  groups <- table_group_words(found$study$groups[moving], found, label)
   across <- sort(unique(delta[, moving[[1L]]]))
   down <- sort(unique(delta[, moving[[2L]]]))
   lapply(down, function(value) {

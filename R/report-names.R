@@ -73,14 +73,13 @@ reported_visits <- function(trial, at, label) {
 #' @param unit The plural word for its rows.
 #' @noRd
 among_words <- function(subgroup, unit, label) {
-  if (!is.null(subgroup)) {
-    paste("among", if (label("subset") != "subset") {
-      label("subset")
-    } else if (nzchar(subgroup$condition)) {
-      paste(unit, "with", label(subgroup$condition))
-    } else {
-      paste("a subset of the", unit)
-    })
+  if (label("subset") != "subset") {
+    paste("among", label("subset"))
+  } else if (!is.null(subgroup)) {
+    paste(collapse = " ", c(
+      "among", if (!subgroup$is_complete) "a subset of the", unit,
+      if (nzchar(subgroup$condition)) c("with", label(subgroup$condition))
+    ))
   }
 }
 
@@ -96,11 +95,13 @@ function_words <- utils::read.table(header = TRUE, row.names = 1L, text = "
   as.factor   %s                                  NA
   as.integer  %s                                  NA
   as.numeric  %s                                  NA
+  as.Date     %s                                  NA
   as_factor   %s                                  ignored
   droplevels  %s                                  ignored
   factor      %s                                  ignored
   ordered     %s                                  ignored
   relevel     %s                                  ignored
+  cbind       '%s (as a proportion)'              ignored
   cut         '%s in categories'                  ignored
   strata      '%s (as strata)'                    NA
   is.na       'missing %s'                        NA
@@ -120,12 +121,12 @@ operator_words <- c(
   " < " = " below ", " <= " = " at most ", " > " = " above ",
   " >= " = " at least ", " == " = " equal to ", " != " = " other than ",
   " %in% " = " equal to ", " & " = " and ", " | " = " or ", " * " = " times ",
-  "^2" = " squared", "!" = "no "
+  "^2" = " squared", "!" = "no ", ":" = " to "
 )
 
 # Regular expressions for the pieces of a deparsed expression.
 quoted_piece <- r"("(?:[^"\\]|\\.)*"|`[^`]*`)"
-bracketed_piece <- paste0("(\\((?:", quoted_piece, "|[^()\"`]|(?1))*+\\))")
+bracketed_piece <- paste0("(\\((?:", quoted_piece, "|[^()\"`]|(?-1))*+\\))")
 named_piece <- r"([^][\s"`()<>=!&|*/^%+,$:-]+)"
 
 pieces_of <- function(text, ...) {
@@ -140,11 +141,17 @@ name_words <- function(name, known) {
   if (name %in% names(known)) {
     return(known[[name]])
   }
+  negated <- paste0(
+    "!(\\()?([^ ()]+) (?:==|%in%) ((?:", quoted_piece, "|", bracketed_piece,
+    "|[^ ()])+)(?(1)\\))"
+  )
+  name <- gsub(negated, "\\2 != \\3", name, perl = TRUE)
   # A package's name, or that of the data, goes with what follows it.
   owner <- paste0("(?:", named_piece, "(?:::|[$]))?")
   pieces <- pieces_of(
     name, paste0(owner, named_piece, bracketed_piece, "?"), quoted_piece,
-    " (?:[<>=!]=?|[&|*]|%in%) ", "\\^2(?![\\d.])", "(?<![^ (])!"
+    " (?:[<>=!]=?|[&|*]|%in%) ", "\\^2(?![\\d.])", "(?<![^ (])!",
+    "(?<=\\d):(?=\\d)"
   )
   regmatches(name, pieces) <- lapply(regmatches(name, pieces), function(each) {
     vapply(each, function(piece) {
@@ -173,12 +180,15 @@ call_words <- function(text, known) {
   rule <- function_words[match(called, rownames(function_words)), ]
   if (called == "c") {
     join_with_and(words, "or")
+  } else if (called == "Surv") {
+    is_labelled <- length(words) <= 2L && written[1L] %in% names(known)
+    if (is_labelled) words[[1L]] else "the time to the event"
   } else if (called == "previous" && !is.null(size)) {
     paste(words[[1L]], count_of(size, "visit"), "before")
   } else if (is.na(rule$words) || length(words) != 1L && is.na(rule$others)) {
     paste0(called, "(", toString(words), ")")
   } else {
-    is_sum <- startsWith(called, "log") && grepl("[-+*/]", written[[1L]])
+    is_sum <- rule$words != "%s" && grepl("[-+*/]", written[[1L]])
     paste0(
       sprintf(rule$words, sprintf(if (is_sum) "(%s)" else "%s", words[1L])),
       if (rule$others %in% "df") sprintf(" with %d df", size)

@@ -27,8 +27,9 @@ report_sentences.mar_sensitivity <- function(x, label, unit, digits = NULL,
       shifting_sentence(gather("shifting"), found),
       exclusion_sentence(found, label),
       if (length(earlier) > 0L) {
-        visits <- vapply(earlier, function(one) label(one$study$visit), "")
-        sentence("the effect was also estimated at ", join_with_and(visits))
+        studies <- lapply(earlier, `[[`, "study")
+        visits <- vapply(studies, visit_place_words, "", label)
+        sentence("the effect was also estimated ", join_with_and(visits))
       }
     ),
     results = c(
@@ -63,7 +64,8 @@ earlier_visit_sentences <- function(found, last, label) {
   cautions <- cautions_on(found, lapply(found$answers, `[[`, "estimate"))
   c(
     sentence(
-      "at ", label(found$study$visit), ", ", paste(clauses, collapse = "; ")
+      visit_place_words(found$study, label), ", ",
+      paste(clauses, collapse = "; ")
     ),
     caution_sentences(cautions[!names(cautions) %in% names(last$cautions)])
   )
@@ -115,7 +117,9 @@ estimand_sentence <- function(effect, found, label) {
   words <- function(terms) join_with_and(term_words(terms, label))
   sentence(
     sprintf("%s, ", among_words(study$subgroup, rows_word(study), label)),
-    if (!any(is_main)) {
+    if (measure$compares && length(model$terms) == 0L) {
+      paste("we analysed", outcome)
+    } else if (!any(is_main)) {
       of <- if (effect$measure == "proportion") "with" else "of"
       paste("we estimated the", measure$words, of, outcome)
     } else if (study_kinds[study$kind, "has_arms"]) {
@@ -167,7 +171,7 @@ shifting_sentence <- function(shifting, found) {
           ", in one ", group_noun(found$study), " at a time",
           if ("crossed" %in% shifting) " and also together", ","
         )
-      } else {
+      } else if (found$shift$parameter == "delta") {
         " alike"
       },
       " to see whether the conclusion changed", significance_level_words(found)
@@ -200,8 +204,9 @@ exclusion_sentence <- function(found, label) {
 missing_sentences <- function(found, label, test, has_other_visits) {
   study <- found$study
   missing <- found$missing
-  is_whole <- is.null(c(study$groups, study$visit))
-  if (is.null(missing) || is_whole && identical(missing$total, test$n)) {
+  is_said <- is.null(c(study$groups, study$visit)) &&
+    identical(c(missing$total, missing$absent), c(test$n, test$n_missing))
+  if (is.null(missing) || is_said) {
     return(NULL)
   }
   if (length(study$groups) %in% 2:4) {
@@ -213,9 +218,12 @@ missing_sentences <- function(found, label, test, has_other_visits) {
   c(
     sentence(
       if (!is.null(test)) "in the sensitivity analysis, ",
-      c(sprintf("the value of %s", found$shift$variable), "the outcome")[[1L]],
-      if ((has_other_visits || !is.null(test)) && !is.null(study$visit)) {
-        paste(" at", label(study$visit))
+      if (!is.null(found$shift$variable)) {
+        paste("the value of", found$shift$variable)
+      } else if (has_other_visits || !is.null(test) && !is.null(study$visit)) {
+        paste("the outcome", visit_place_words(study, label))
+      } else {
+        "the outcome"
       },
       " was missing for ", missing_words(missing, places, study)
     ),

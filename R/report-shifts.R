@@ -26,7 +26,8 @@ condition_words <- function(shift, is_first, found, style) {
   } else {
     paste0(
       " were ", size_words(abs(delta), found, style, round),
-      if (delta < 0) " lower" else " higher", if (is_first) " than predicted"
+      if (delta < 0) " lower" else " higher",
+      if (is_first) paste0(" than predicted", scale_words(found$shift$scale))
     )
   })
 }
@@ -52,7 +53,8 @@ joint_words <- function(joint, found, style) {
   multiplies <- found$shift$multiplies
   paste(
     "with opposite shifts of", if (is.null(multiplies)) {
-      size_words(sizes[[1L]], found, style, round)
+      size <- size_words(sizes[[1L]], found, style, round)
+      paste0(size, scale_words(found$shift$scale))
     } else {
       paste("the", multiplies, "by a factor of", factor_words(sizes[[1L]]))
     },
@@ -75,7 +77,7 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
   if (is.null(multiplies)) {
     sizes <- vapply(abs(ends), size_words, "", found, style, rounding)
     words <- paste(sizes, ifelse(ends < 0, "lower", "higher"))
-    unit <- "than predicted"
+    unit <- paste0("than predicted", scale_words(found$shift$scale))
     if (all(is_finite) && sizes[[1L]] == sizes[[2L]] && prod(ends) < 0) {
       return(paste("up to", sizes[[1L]], "lower or higher", unit))
     }
@@ -102,17 +104,12 @@ extent_words <- function(ends, found, style, rounding, is_binary = TRUE) {
 #' @inheritParams extent_words
 #' @noRd
 size_words <- function(size, found, style, rounding) {
-  decimals <- shift_decimals(size, found, style)
-  shown <- reported_numbers(rounding(size, decimals), decimals)
-  paste0(shown, scale_words(found$shift$scale))
-}
-
-shift_decimals <- function(size, found, style) {
-  if (is_on_shift_scale(style$effect, found)) {
+  decimals <- if (is_on_shift_scale(style$effect, found)) {
     max(style$decimals, decimals_for(size, 1L))
   } else {
     decimals_for(size)
   }
+  reported_numbers(rounding(size, decimals), decimals)
 }
 
 #' The factor by which a shift multiplies, whose distance from 1 is rounded

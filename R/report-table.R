@@ -7,8 +7,8 @@
 #' lines for each. The last column has any [cautions][mar_cautions].
 #'
 #' Ratios are given as ratios, and shifts on the scale of `delta`. A tipping
-#' point names the groups that are shifted. It is "not applicable" if the effect
-#' is not significant without a shift. For numbers, use `tidy()`.
+#' point names the groups that are shifted. None is given for an effect that is
+#' not significant without a shift. For numbers, use `tidy()`.
 #'
 #' @param object A result of [mar_sensitivity()].
 #' @inheritParams mar_report
@@ -43,6 +43,10 @@ summary.mar_sensitivity <- function(object, labels = NULL, digits = NULL,
 #' A column that is empty is dropped, and a heading is not repeated.
 #' @noRd
 text_table <- function(lines) {
+  # A user's variable may have the name of another column.
+  lines <- lapply(lines, function(line) {
+    stats::setNames(line, make.unique(names(line), " "))
+  })
   names <- unique(unlist(lapply(lines, names)))
   columns <- lapply(stats::setNames(nm = names), function(name) {
     cells <- unname(vapply(lines, `[`, "", name))

@@ -58,10 +58,11 @@ effect_name_words <- function(effect, found, label) {
   paste0(
     if (is_adjusted && is_plain_effect(effect)) "adjusted ",
     measure_table[effect$measure, "words"],
-    if (length(variable) == 0L) {
+    if (effect$measure == "coefficient" && is.na(effect$level)) {
+      suffix <- sprintf(" (%s)", setdiff(effect$suffix, ""))
+      paste0(sprintf(" of %s", variable), suffix)
+    } else if (length(variable) == 0L) {
       NULL
-    } else if (effect$measure == "coefficient") {
-      paste0(" of ", variable, sprintf(" (%s)", setdiff(effect$suffix, "")))
     } else if (is.na(effect$level)) {
       paste(" per unit of", variable)
     } else {
@@ -73,7 +74,7 @@ effect_name_words <- function(effect, found, label) {
 
 contrast_words <- function(effect, variable, study) {
   levels <- c(effect$level, effect$reference)
-  if (all(tolower(levels) %in% c("true", "false", "yes", "no"))) {
+  if (all(is_yes_or_no(levels))) {
     paste(group_words(effect$level, variable, study), "versus the rest")
   } else {
     named <- if (any(is_bare_level(levels))) variable

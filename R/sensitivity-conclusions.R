@@ -48,11 +48,13 @@ conclusion_lines <- function(answer, found) {
       )
     },
     if (length(answer$held) > 0L) {
-      paste0(
-        "No tipping point for ", subject, " ",
-        regions_words(answer$held, found), ".",
-        sprintf(" Together they make it %s.", changed(answer$lost))
-      )
+      regions <- regions_words(answer$held, found)
+      paste0("No tipping point for ", subject, " ", regions, ".")
+    },
+    if (!is.null(answer$lost)) {
+      is_joint <- is_crossed(answer$lost$row, found)
+      opening <- if (is_joint) "together they make it " else "it is "
+      sentence(opening, changed(answer$lost))
     },
     if (length(c(answer$joint, answer$cases)) > 0L) {
       paste(c(

@@ -76,7 +76,7 @@ mar_sensitivity.mids <- function(object, analysis, shift, delta = NULL,
       recorded = !seq_len(nrow(object$data)) %in% imputed$rows, group = group,
       by = groups$by, subgroup = pooling$model$subgroup, labels = c(
         variable_labels(names(object$data), object$data, emptyenv()),
-        groups$labels, pooling$model$labels
+        groups$labels
       )
     ),
     effects = as.list(pooling$effect$effects),

@@ -113,7 +113,7 @@ complete_df <- function(fit, count) {
     length(or_null(stats::residuals(fit)))
   }
   df <- c(or_null(stats::df.residual(fit)), if (rows > 0L) rows - count, Inf)
-  max(df[[1L]], 1)
+  max(df[!is.na(df)][[1L]], 1)
 }
 
 #' Why a `fit_each()` cannot be pooled with the `first`, or `NULL`
@@ -288,11 +288,19 @@ model_classes <- utils::read.table(header = TRUE, row.names = 1L, text = "
   lm       NA                                NA            NA
 ")
 
+# Of these, only the name is known.
+other_models <- c(
+  gam = "generalised additive model", geeglm = "marginal (GEE) model",
+  gls = "generalised least-squares model", multinom = "multinomial model",
+  nls = "nonlinear model", polr = "cumulative-link model",
+  rlm = "robust linear model", survreg = "parametric survival model"
+)
+
 #' What the words for an analysis need to know of the user's fit
 #' @param moments Its `fit_moments()`, and `task` its `data` and their `group`.
-#' @return A list of its `outcome`, any `labels` for that, its `subgroup`, the
-#'   arguments of `new_effects()` for each coefficient as `effects`, and those
-#'   of `new_model()` as `described`.
+#' @return A list of its `outcome`, its `subgroup`, the arguments of
+#'   `new_effects()` for each coefficient as `effects`, and those of
+#'   `new_model()` as `described`.
 #' @noRd
 describe_fit <- function(fit, moments, task) {
   terms <- names(moments$estimate)
@@ -303,11 +311,11 @@ describe_fit <- function(fit, moments, task) {
   link <- c(family$link, "identity")[[1L]]
   design <- or_null(fitted_design(fit, task$data, terms))
   effects <- if (is.null(design)) {
-    is_intercept <- terms == "(Intercept)"
-    names <- stats::setNames(nm = terms[!is_intercept])
-    design$model$terms <- as.list(names)
+    # Only their names tell these coefficients apart.
+    design$model$terms <- list()
+    is_intercept <- grepl("(Intercept)", terms, fixed = TRUE)
     list(
-      term = terms, variable = unname(names[terms]),
+      term = terms, suffix = terms,
       measure = ifelse(is_intercept, "intercept", "coefficient")
     )
   } else {
@@ -326,19 +334,18 @@ describe_fit <- function(fit, moments, task) {
       if (any(is_known)) kind$measure else "coefficient"
   }
   response <- or_null(stats::formula(fit)[-3L][[2L]])
+  name <- c(kind$name, other_models[class(fit)[[1L]]], use.names = FALSE)
   call <- as.list(or_null(stats::getCall(fit)))
   outcome <- if (is.null(response)) "the outcome" else variable_name(response)
   list(
     outcome = outcome, effects = effects, subgroup = read_subgroup(
       call$subset, call$data, task$data, response,
-      isTRUE(nrow(design$x) + moments$omitted < nrow(task$data))
+      !is.null(call$subset) ||
+        isTRUE(nrow(design$x) + moments$omitted < nrow(task$data))
     ),
-    labels = if (called_name(response) == "Surv") {
-      stats::setNames("the time to the event", outcome)
-    },
     described = list(
       terms = design$model$terms, offsets = as.character(design$model$offsets),
-      name = if (!is.na(kind$name)) kind$name, link = link,
+      name = Find(Negate(is.na), name), link = link,
       family = c(sub("[(].*", "", family$family), "gaussian")[[1L]],
       dropped = moments$dropped
     )

@@ -179,10 +179,11 @@ assumption_key_sentence <- function(found) {
 #' Which rows were left out
 #' @noRd
 row_sentences <- function(study) {
-  condition <- study$subgroup$condition
+  subgroup <- study$subgroup
   c(
-    if (!is.null(condition)) {
-      sentence("subgroup: ", if (nzchar(condition)) condition else "some rows")
+    if (!is.null(subgroup)) {
+      parts <- c("some rows"[!subgroup$is_complete], subgroup$condition)
+      sentence("subgroup: ", paste(parts[nzchar(parts)], collapse = " with "))
     },
     if (study$excluded > 0L) {
       count <- count_of(study$excluded, study_kinds[study$kind, "row"])

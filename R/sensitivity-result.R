@@ -98,3 +98,14 @@ grid_around <- function(tables, supported, search, rows_at, settings) {
   failed <- matrix(has_failed(rows_at(grid)), ncol = nrow(grid))
   grid[colSums(failed) == 0L, , drop = FALSE]
 }
+
+# `subset()` names every column, and a data frame then loses its attributes.
+#' @export
+`[.mar_sensitivity` <- function(x, ...) {
+  part <- NextMethod()
+  if (is.data.frame(part) && identical(names(part), names(x))) {
+    lost <- setdiff(names(attributes(x)), names(attributes(part)))
+    attributes(part)[lost] <- attributes(x)[lost]
+  }
+  part
+}

@@ -41,11 +41,22 @@ scale_words <- function(link) {
   if (link != "identity") paste(" on the", link_words(link), "scale")
 }
 
+# In wide data a visit is named by its column, which holds the outcome's name.
+is_column_visit <- function(study) {
+  visit <- study$visit
+  !is.null(visit) && !grepl(" ", visit, fixed = TRUE) &&
+    startsWith(visit, study$outcome)
+}
+
+#' "at week 6", or "for" a column
+#' @noRd
+visit_place_words <- function(study, label) {
+  paste(if (is_column_visit(study)) "for" else "at", label(study$visit))
+}
+
 outcome_words <- function(study, label = identity) {
   visit <- study$visit
-  # In wide data a visit is named by its column, which holds the outcome's name.
-  is_column <- !is.null(visit) && !grepl(" ", visit, fixed = TRUE) &&
-    startsWith(visit, study$outcome)
+  is_column <- is_column_visit(study)
   paste0(
     label(if (is_column) visit else study$outcome),
     if (!is.null(study$event)) paste0(" (", study$event, ")"),
@@ -153,7 +164,11 @@ group_noun <- function(study) {
 #' @noRd
 is_bare_level <- function(levels) {
   !grepl("[^0-9.,+-]", levels) | nchar(levels, "bytes") == 1L |
-    tolower(levels) %in% c("true", "false", "yes", "no")
+    is_yes_or_no(levels)
+}
+
+is_yes_or_no <- function(levels) {
+  tolower(levels) %in% c("true", "false", "yes", "no")
 }
 
 #' Levels as a reader can tell them: "drug", but "dose 2"

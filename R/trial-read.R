@@ -256,7 +256,7 @@ read_visits <- function(arguments) {
 trial_subgroup <- function(arguments, layout) {
   subset <- short_expression(arguments$subset)
   source <- arguments$source
-  if (is.null(subset) && !is.call(source)) {
+  if (is.null(arguments$subset) && !is.call(source)) {
     return(NULL)
   }
   ids <- read_key("id", arguments, layout$n)$values
@@ -271,8 +271,8 @@ trial_subgroup <- function(arguments, layout) {
     c(all.vars(subset), all.vars(source)), names(arguments$variables)
   )
   read_subgroup(
-    if (is_part) subset, source, arguments$data, arguments$formula[[2L]],
-    is_part, barred = Filter(is_of_rows, named)
+    arguments$subset, source, arguments$data, arguments$formula[[2L]], is_part,
+    barred = Filter(is_of_rows, named)
   )
 }
 

@@ -37,8 +37,8 @@ lines for each. The last column has any \link[=mar_cautions]{cautions}.
 }
 \details{
 Ratios are given as ratios, and shifts on the scale of \code{delta}. A tipping
-point names the groups that are shifted. It is "not applicable" if the effect
-is not significant without a shift. For numbers, use \code{tidy()}.
+point names the groups that are shifted. None is given for an effect that is
+not significant without a shift. For numbers, use \code{tidy()}.
 }
 \examples{
 trial <- mar_trial(change ~ baseline, antidepressant, id = patient,

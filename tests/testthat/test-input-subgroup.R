@@ -40,6 +40,36 @@ test_that("a subgroup that no condition describes is still admitted", {
   )
 })
 
+test_that("a condition that is only part of the choice says so", {
+  limit <- 1.5
+  partly <- "Among a subset of the observations with x below 1, we"
+  fits <- list(
+    lm(y ~ x, rows, subset = years > limit & x < 1),
+    lm(y ~ x, rows[rows$x < 1, ][1:90, ]),
+    lm(y ~ x, subset(rows, grepl("th", site)), subset = x < 1)
+  )
+  for (fit in fits) expect_says(mar_report(mar_sensitivity(fit, 0)), partly)
+  expect_says(printed(mar_sensitivity(fit, 0)), "some rows with x < 1")
+  site <- "east"
+  expect_identical(condition_of(lm(y ~ x, rows[rows$site == site, ])), "")
+})
+
+test_that("every step of a chain counts, and a choice of columns is silent", {
+  chain <- lm(y ~ x, subset(transform(subset(rows, x < 1), z = 1), years > 2))
+  expect_identical(condition_of(chain), "x < 1 & years > 2")
+  piped <- quote(rows %>% filter(x < 1, years > 2) %>% select(y, x))
+  expect_identical(picking_conditions(piped), alist(x < 1, years > 2))
+  fit <- lm(y ~ x, subset(rows, x < 1, select = c(y, x)))
+  expect_identical(expect_silent(condition_of(fit)), "x < 1")
+})
+
+test_that("a labelled variable's codes go by their labels", {
+  skip_if_not_installed("haven")
+  rows$sex <- haven::labelled(1 + (rows$years > 2), c(man = 1, woman = 2))
+  fit <- lm(y ~ x, rows, subset = sex == 2)
+  expect_identical(condition_of(fit), "sex == \"woman\"")
+})
+
 test_that("a survey's domain is named", {
   skip_if_not_installed("survey")
   domain <- subset(survey::svydesign(~1, weights = ~years, data = rows), x > -1)

@@ -9,7 +9,7 @@ test_that("a tipping point is given only where there is an effect to lose", {
     "+4.2 in arm a; -4.2 in arm b; -2.1 in arm b with +2.1 in arm a"
   )
   null <- toy_sensitivity(0, function(delta) toy_plane(delta) - 2)
-  expect_identical(tipping_cell(null), "Not applicable")
+  expect_identical(tipping_cell(null), "Already not significant")
 })
 
 test_that("where there is none, the cell says how far the shifts could go", {
@@ -49,4 +49,26 @@ test_that("assumptions by reason are spelt out", {
     summary(mar_sensitivity(trial, 0, c(ill = "JR")))$Assumption[[1]],
     "Jump to reference for ill, otherwise missing at random"
   )
+})
+
+test_that("names keep their case, and their columns", {
+  rows <- transform(simulate_rows(), eGFR = y, outcome = arm == "drug")
+  table <- summary(mar_sensitivity(lm(eGFR ~ outcome, rows), by = ~outcome))
+  expect_identical(table$Outcome[[1]], "eGFR")
+  expect_identical(table[["Outcome 1"]], c("FALSE", "TRUE", "All"))
+  expect_match(table[[ncol(table)]][[3]], "in the group without outcome")
+})
+
+test_that("a change that the search stopped short of is still given", {
+  air <- transform(airquality, hot = factor(Temp > 78, labels = c("a", "b")))
+  result <- mar_sensitivity(glm(Ozone ~ hot + Wind, Gamma, air), by = ~hot)
+  alone <- subset(result, term == "hotb" & delta_b == 0 & p.value > 0.05)
+  expect_identical(max(alone$delta_a), -0.03)
+  expect_match(tipping_cell(result), "^Reached by -0.030 in hot a; none")
+  expect_says(printed(result), "It is inconclusive at delta = -0.03 in hot a.")
+})
+
+test_that("an analysis without p-values still names its margin", {
+  test <- mar_score_test(Ozone ~ Wind + Temp, airquality, ~Temp)
+  expect_identical(summary(mar_sensitivity(test, 0, margin = 35))$Margin, "35")
 })

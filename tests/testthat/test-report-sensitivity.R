@@ -101,3 +101,9 @@ test_that("shifts are set beside the spread of the recorded values", {
   report <- mar_report(mar_sensitivity(lm(y ~ arm, rows), by = ~arm))
   expect_says(report, sprintf("deviation of %.2f.", sd(rows$y, na.rm = TRUE)))
 })
+
+test_that("beside a test of as many other rows, an analysis has its count", {
+  early <- mar_score_test(Ozone ~ Wind + Temp, air, ~Temp, subset = Month < 7)
+  late <- mar_sensitivity(lm(Ozone ~ Wind, air, subset = Month > 7), 0)
+  expect_says(mar_report(early, late), "26 of 61", "6 of 61 observations (10%)")
+})

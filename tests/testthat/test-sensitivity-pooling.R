@@ -152,3 +152,16 @@ test_that("a ratio is named only where the fit's class tells what it is", {
     MASS::polr(stage ~ log_copper, data, Hess = TRUE, method = "probit")
   }, "the coefficient of log_copper")
 })
+
+test_that("a model with no terms to name gets none, and no unknown df", {
+  curve <- function(data) {
+    nls(albumin ~ a * exp(b * log_copper), data, start = c(a = 4, b = 0))
+  }
+  expect_says(
+    mar_report(mar_sensitivity(pbc_imputations(), curve, ~log_copper, 0)),
+    "We analysed albumin in a nonlinear model.", "coefficient (b) was"
+  )
+  skip_if_not_installed("MASS")
+  robust <- MASS::rlm(dist ~ speed, cars)
+  expect_identical(complete_df(robust, 2L), 48)
+})

@@ -32,3 +32,9 @@ test_that("a caution stays with its rows and its tipping point", {
   expect_snapshot(result)
   expect_no_match(printed(result[1:2, ]), "Caution \\(")
 })
+
+test_that("rows that are taken by subset() are still an analysis", {
+  result <- toy_sensitivity(0:1)
+  expect_identical(subset(result, delta_a == 0), result[result$delta_a == 0, ])
+  expect_null(attr(result[, -1], "settings"))
+})

@@ -37,5 +37,5 @@ test_that("each measure compares the standardised risks", {
   expect_near(odds$estimate, compared(risks / (1 - risks), `/`))
   z <- log(odds$estimate) / odds$std.error
   expect_near(odds$p.value, 2 * pnorm(-abs(z)))
-  expect_says(mar_report(odds), "marginal odds ratio for arm a versus arm b")
+  expect_says(mar_report(odds), "marginal odds ratio for arm a versus b")
 })
