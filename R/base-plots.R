@@ -43,18 +43,20 @@ open_panel <- function(x, y, ..., labels, above = 0L) {
   )
   is_raised <- above > 1L & endsWith(names(arguments), "main")
   do.call(graphics::plot.default, arguments[!is_raised], quote = TRUE)
-  do.call(graphics::title, c(arguments[is_raised], line = 3.1), quote = TRUE)
+  line <- min(3.1, graphics::par("mar")[[3L]] - 1)
+  do.call(graphics::title, c(arguments[is_raised], line = line), quote = TRUE)
 }
 
 #' A legend above a panel, small enough to fit its width
 #' @param keys A data frame with a row for each entry: its `label`, `col`,
 #'   `lty`, `lwd` and `pch`, of which 15 is a patch of colour.
 #' @param line The line of the margin on which it stands.
-#' @param folds Whether it may take a second line, if it has over four entries.
+#' @param folds Whether it may take a second line, if it has over three entries.
 #' @noRd
 margin_legend <- function(keys, line = 0, folds = FALSE) {
-  if (folds && nrow(keys) > 4L) {
-    first <- seq_len(nrow(keys) %/% 2L + nrow(keys) %% 2L)
+  if (folds && nrow(keys) > 3L) {
+    ends <- cumsum(nchar(keys$label) + 8L)
+    first <- seq_len(which.min(abs(ends - max(ends) / 2)))
     margin_legend(keys[first, ], line + 0.9)
     keys <- keys[-first, ]
   }

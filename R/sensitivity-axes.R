@@ -43,11 +43,12 @@ axis_label <- function(parameter, group, found) {
     return(bquote(gamma * .(paste0(where, meaning))))
   }
   scale <- c(sprintf("log %s", found$shift$multiplies), found$shift$scale)[[1L]]
-  meaning <- paste0(
-    "shift in ", if (scale != "identity") paste(scale, "of "),
-    shifted_words(found)
-  )
-  bquote(delta * .(paste0(where, ": ", meaning)))
+  is_plain <- scale == "identity"
+  brief <- paste0(where, ": shift", if (!is_plain) paste(" in", scale))
+  text <- paste(brief, if (is_plain) "in" else "of", shifted_words(found))
+  # A title that is longer than its panel would run into the next one's.
+  fits <- graphics::strwidth(text, "inches") < 0.85 * min(graphics::par("fin"))
+  bquote(delta * .(if (fits) text else brief))
 }
 
 #' Mark the other parameter of a `panel_axis()`, if it has one
@@ -89,8 +90,15 @@ finish_panel <- function(keys, axis, marked, found) {
   )
   keys <- rbind(keys, caution[c(any(marked), length(found$cautions) > 0L), ])
   if (nrow(keys) > 0L) {
-    margin_legend(keys, 2.1 * length(axis$opposite), !is.null(found$support))
+    margin_legend(keys, 2.1 * length(axis$opposite), legend_folds(axis, found))
   }
   opposite_axis(3L, axis)
   graphics::box()
+}
+
+#' Whether a legend may take two lines: if it is long, or its panel narrow
+#' @noRd
+legend_folds <- function(axis, found) {
+  is_narrow <- graphics::par("mfrow")[[2L]] > 1L
+  !is.null(found$support) || is_narrow && length(axis$opposite) == 0L
 }

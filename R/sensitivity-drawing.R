@@ -12,7 +12,7 @@ draw_curves <- function(panel, found, ...) {
     axis$at, c(rows$conf.low, rows$conf.high, if (is_effect) null), ...,
     labels =
       list(xlab = axis$label, ylab = estimate_label(panel$effect, found)),
-    above = length(axis$opposite) + 1L + !is.null(found$support)
+    above = length(axis$opposite) + 1L + legend_folds(axis, found)
   )
   shade_confidence_set(set)
   added <- rbind(
@@ -69,7 +69,7 @@ draw_map <- function(panel, found, ...) {
   open_panel(
     x, y, ...,
     labels = list(xlab = across$label, ylab = up$label, xaxs = "i", yaxs = "i"),
-    above = length(across$opposite) + 1L + !is.null(found$support)
+    above = length(across$opposite) + 1L + legend_folds(across, found)
   )
   # The interval excludes the null value where either of these is positive. Each
   # is nearly a plane, and so interpolates well.

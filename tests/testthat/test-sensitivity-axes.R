@@ -12,10 +12,18 @@ test_that("the axes name the shifted values, their scale and the effect", {
 })
 
 test_that("an axis of gamma has the deltas that it gives opposite", {
+  withr::local_pdf(NULL)
   test <- mar_score_test(Ozone ~ Wind + Temp, airquality, propensity = ~Temp)
   result <- mar_sensitivity(test, -2:2 / 100)
   found <- analysis_findings(result)
   axis <- panel_axis(found$answers[[1]], 1L, found, by_gamma = TRUE)
   expect_identical(axis$at, result$gamma)
   expect_identical(axis$opposite[[1]]$at, result$delta)
+})
+
+test_that("a title that its panel cannot hold is cut short", {
+  rows <- simulate_rows()
+  levels(rows$arm) <- paste(levels(rows$arm), strrep("at length ", 5))
+  result <- mar_sensitivity(glm(event ~ arm, binomial, rows), by = ~arm)
+  expect_match(labels_of(result)[[1]], ": shift in log odds\"$")
 })

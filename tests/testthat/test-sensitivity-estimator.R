@@ -27,6 +27,9 @@ test_that("a new estimator gets its print, plot and report for nothing", {
     "4.1 to 5.1 if the missing values were from 2.0 lower to 3.0 higher than ",
     "predicted."
   ))
+  expect_identical(summary(result)[["Estimate (95% CI)"]], c(
+    "4.5 (2.5 to 6.5)", "4.1 (2.1 to 6.1)", "5.1 (3.1 to 7.1)"
+  ))
   calls <- drawn(result)
   curve <- calls[names(calls) == "C_plotXY"][[2]][[1]]
   expect_equal(curve[c("x", "y")], list(x = c(-2, 0, 3), y = c(4.1, 4.5, 5.1)))
