@@ -55,8 +55,8 @@ random, since no test can show that.
 It says that a result held only over the shifts that were searched and are
 attainable. It seeks no tipping point for an effect that is not significant,
 or for a mean without a margin. Of a regression it follows one variable: that
-of \code{effect} or \code{by}, or else the first. It names a subgroup only as far as the
-call picked it, and quotes the version of the package that made the results.
+of \code{effect} or \code{by}, or else the first. It names a subgroup only as far as
+the call picked it, and quotes the version that made the results.
 
 A test's MAR is given its propensity variables, and an analysis's is given
 those of its own model. So beside a test that it was not made from, an

@@ -57,7 +57,7 @@ test_that("a condition that is only part of the choice says so", {
 test_that("every step of a chain counts, and a choice of columns is silent", {
   chain <- lm(y ~ x, subset(transform(subset(rows, x < 1), z = 1), years > 2))
   expect_identical(condition_of(chain), "x < 1 & years > 2")
-  piped <- quote(rows %>% filter(x < 1, years > 2) %>% select(y, x))
+  piped <- str2lang("rows %>% filter(x < 1, years > 2) %>% select(y, x)")
   expect_identical(picking_conditions(piped), alist(x < 1, years > 2))
   fit <- lm(y ~ x, subset(rows, x < 1, select = c(y, x)))
   expect_identical(expect_silent(condition_of(fit)), "x < 1")
@@ -89,13 +89,15 @@ test_that("a trial's subgroup is of patients, and not of their rows", {
   long <- patient_visits(simulate_patients())
   long$PARAMCD <- "A" # nolint: object_name_linter.
   subgroup <- function(trial) trial$subgroup$condition
-  expect_null(subgroup(mar_trial(y ~ base, long, id, visit, subset = visit < 4)))
+  early <- mar_trial(y ~ base, long, id, visit, subset = visit < 4)
+  expect_null(subgroup(early))
   expect_null(
     subgroup(mar_trial(y ~ base, subset(long, PARAMCD == "A"), id, visit))
   )
   older <- mar_trial(y ~ base, long, id, visit, subset = visit < 4 & age > 0.2)
   expect_identical(subgroup(older), "age > 0.2")
-  test <- suppressWarnings(mar_dropout_test(older, ~ previous(y), method = "S2"))
+  test <-
+    suppressWarnings(mar_dropout_test(older, ~ previous(y), method = "S2"))
   for (result in list(test, mar_sensitivity(older, 0))) {
     expect_says(mar_report(result), "Among patients with age above 0.2, we")
   }

@@ -43,7 +43,7 @@ test_that("responders have risks, and a margin is named over its p-values", {
 })
 
 test_that("assumptions by reason are spelt out", {
-  visits <- transform(antidepressant, why = ifelse(patient %% 2, "ill", "moved"))
+  visits <- transform(antidepressant, why = ifelse(patient %% 2, "ill", "away"))
   trial <- mar_trial(change ~ baseline, visits, patient, week, therapy, why)
   expect_identical(
     summary(mar_sensitivity(trial, 0, c(ill = "JR")))$Assumption[[1]],

@@ -4,7 +4,7 @@ test_that("a report gives the joint point, and what the nearest implies", {
   ))
   expect_says(
     mar_report(result), "or with opposite shifts of 2.1 in the two",
-    "those values a mean of 9.2, against 5.5 for the recorded ones in that group"
+    "values a mean of 9.2, against 5.5 for the recorded ones in that group"
   )
 })
 

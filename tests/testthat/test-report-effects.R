@@ -47,6 +47,6 @@ test_that("a prevalence and a rate have a range, and no conclusion", {
     expect_says(report, sprintf("the %s was %.3f", measure, level), "ranged")
     expect_no_match(report, "significant|p [=<]")
     drug <- mar_sensitivity(fit, data.frame(control = 0, drug = -1:1), ~arm)
-    expect_says(mar_report(drug), "missing values in the drug group had from 0.37")
+    expect_says(mar_report(drug), "values in the drug group had from 0.37")
   }
 })

@@ -61,7 +61,7 @@ test_that("a fit's table has its groups and then its effects, as ratios", {
   table <- summary(mar_sensitivity(fit, by = ~arm), digits = 3, unit = "pupils")
   expect_identical(table$Arm, c("control", "drug", "All"))
   expect_identical(table$Pupils, c("100", "100", "200"))
-  expect_match(table$Effect[[3]], "^Adjusted odds ratio for drug versus control")
+  expect_match(table$Effect[[3]], "odds ratio for drug versus control$")
   expect_equal(
     numbers_in(table[["Estimate (95% CI)"]]),
     round(exp(unname(c(coef(fit)[2], confint.default(fit)[2, ]))), 3)
