@@ -67,9 +67,8 @@ effect_cells <- function(entry, on_arms, found) {
   style <- entry$style
   effect <- style$effect
   is_tested <- is_judged_effect(effect, found) && !is.na(row$conclusion)
-  told <- if (is_tested && is_at_origin(row, found)) {
-    followed_findings(entry$answer, TRUE, Inf)
-  }
+  is_first <- is_tested && is_at_origin(row, found)
+  told <- if (is_first && row$conclusion != "inconclusive") entry$answer
   name <- effect_name_words(effect, found, style$label)
   measure <- if (on_arms) measure_table[effect$measure, "words"] else "estimate"
   c(
@@ -88,12 +87,11 @@ effect_cells <- function(entry, on_arms, found) {
       c(Margin = margin_words(effect))
     },
     named_cell(
-      if (!is.null(told)) tipping_words(told, entry, found),
+      if (is_first) tipping_words(told, style, found),
       paste0("tipping point (", shift_name_words(found), ")")
     ),
-    Caution = caution_cell(found, list(
-      row, told$tips, told$joint$row, if (!is.null(told)) entry$answer$lost$row
-    ))
+    Caution =
+      caution_cell(found, list(row, told$tips, told$joint$row, told$lost$row))
   )
 }
 
@@ -103,10 +101,15 @@ p_header <- function(effect, found) {
 }
 
 #' Where an answer's conclusion changes, and where it does not
-#' @param told Its `followed_findings()`.
+#' @param told That answer, or `NULL` if it has no conclusion to lose.
 #' @noRd
-tipping_words <- function(told, entry, found) {
-  style <- entry$style
+tipping_words <- function(told, style, found) {
+  if (is.null(told)) {
+    return("Already not significant")
+  }
+  if (found$is_idle) {
+    return("No value to shift")
+  }
   signed <- function(delta, rounding = round) {
     signed_words(delta, found, function(size) {
       size_words(size, found, style, rounding)
@@ -116,13 +119,12 @@ tipping_words <- function(told, entry, found) {
     paste0(signed(shifts$delta), places_in(shifts$group, found, style$label))
   }
   together <- function(scenario) paste(at(scenario$shifts), collapse = " with ")
-  lost <- entry$answer$lost
   tips <- told$tips[!is.na(told$tips$delta), ]
   held <- Filter(function(region) !is.null(region$delta), told$held)
   each <- c(
     at(tips[order(tips$moving, tips$delta), ]),
     if (!is.null(told$joint)) together(told$joint),
-    if (!is.null(lost)) paste("reached by", together(lost)),
+    if (!is.null(told$lost)) paste("reached by", together(told$lost)),
     vapply(held, function(region) {
       groups <- found$study$groups[region$groups]
       paste0(
@@ -134,13 +136,7 @@ tipping_words <- function(told, entry, found) {
       )
     }, "")
   )
-  if (entry$row$conclusion == "inconclusive") {
-    "Already not significant"
-  } else if (found$is_idle) {
-    "No value to shift"
-  } else {
-    capitalised(paste(each, collapse = "; "))
-  }
+  capitalised(paste(each, collapse = "; "))
 }
 
 #' Where an entry is on the grid, as in "+2 in drug and -1 in placebo"

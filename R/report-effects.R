@@ -71,10 +71,9 @@ effect_sentences <- function(answers, is_first, beside, found, label) {
 }
 
 #' Which of an answer's findings a paper follows
-#' @param most How many tipping points are wanted.
 #' @return A list of its `tips`, `joint`, `held`, `scenarios` and `range`.
 #' @noRd
-followed_findings <- function(answer, is_judged, most = 2L) {
+followed_findings <- function(answer, is_judged) {
   # Where there is no effect, a paper does not hunt for a shift that gives one.
   is_followed <-
     is_judged && !identical(answer$estimate$conclusion, "inconclusive")
@@ -88,7 +87,7 @@ followed_findings <- function(answer, is_judged, most = 2L) {
   scenarios <- scenarios[lengths(scenarios) > 0L]
   scenarios <- scenarios[!duplicated(lapply(scenarios, `[[`, "shifts"))]
   list(
-    tips = utils::head(answer$nearest, if (is_followed) most else 0L),
+    tips = utils::head(answer$nearest, if (is_followed) 2L else 0L),
     joint = if (is_known) answer$joint, held = held, scenarios = scenarios,
     range = if (!is_judged && length(scenarios) == 0L) answer$range
   )

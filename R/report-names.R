@@ -105,6 +105,7 @@ function_words <- utils::read.table(header = TRUE, row.names = 1L, text = "
   cut         '%s in categories'                  ignored
   strata      '%s (as strata)'                    NA
   is.na       'missing %s'                        NA
+  recorded    'recorded %s'                       NA
   log         'log %s'                            NA
   log2        'log2 %s'                           NA
   log10       'log10 %s'                          NA
@@ -146,6 +147,7 @@ name_words <- function(name, known) {
     "|[^ ()])+)(?(1)\\))"
   )
   name <- gsub(negated, "\\2 != \\3", name, perl = TRUE)
+  name <- gsub("!is.na(", "recorded(", name, fixed = TRUE)
   # A package's name, or that of the data, goes with what follows it.
   owner <- paste0("(?:", named_piece, "(?:::|[$]))?")
   pieces <- pieces_of(

@@ -196,7 +196,7 @@ method_sentences.imputation <- function(method, study, label) {
       " under ", normal_model_words(method, label), ", with ",
       error_words(method)
     ),
-    paper = event_sentence(method), plan_sentences(method, study, label)
+    paper = event_sentence(method, study), plan_sentences(method, study, label)
   )
 }
 
@@ -222,7 +222,7 @@ normal_model_words <- function(method, label) {
 
 #' What became of the values after an intercurrent event, or `NULL`
 #' @noRd
-event_sentence <- function(method) {
+event_sentence <- function(method, study) {
   clauses <- c(
     if (isTRUE(method$retrieved > 0L)) {
       fitted <- intersect(method$assumptions, assumptions_with("fitted"))
@@ -238,7 +238,8 @@ event_sentence <- function(method) {
       )
     },
     if (!is.null(method$retrieved) && !all(method$assumptions == "MAR")) {
-      "those with no intercurrent event were taken as missing at random"
+      without <- paste(rows_word(study), "with no intercurrent event")
+      paste(without, "were taken as missing at random")
     }
   )
   if (length(clauses) > 0L) sentence(paste(clauses, collapse = "; "))

@@ -3,9 +3,11 @@
 #   Rscript inst/reproduce/readme-figure.R
 
 library(marscore)
-trial <- mar_trial(
-  change ~ baseline, antidepressant, id = patient, visit = week, arm = therapy
-)
-png("man/figures/tipping-map.png", width = 660, height = 520, res = 100)
-plot(mar_sensitivity(trial))
+actg <- speff2trial::ACTG175
+actg$regimen <- factor(actg$treat, labels = c("zidovudine", "newer"))
+fit <- lm(cd496 ~ regimen + cd40, actg)
+png("man/figures/tipping-map.png", width = 720, height = 560, res = 100)
+plot(mar_sensitivity(
+  fit, by = ~regimen, auxiliary = ~cd420, exclusion = ~ cd40 + cd820
+))
 invisible(dev.off())

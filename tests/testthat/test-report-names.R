@@ -22,7 +22,7 @@ test_that("an expression is put into words", {
     "!y %in% 1:3" = "pain other than 1 to 3", "!(y == 1)" = "pain other than 1",
     "sqrt(y + 1)" = "the square root of (pain + 1)", "Surv(y, d)" = "pain",
     "Surv(t, d)" = "the time to the event",
-    "!is.na(y)" = "no missing pain", "yes!" = "yes!",
+    "!is.na(y)" = "recorded pain", "yes!" = "yes!",
     y_missing = "y_missing", "log2(y)" = "log2 pain",
     "previous(y)" = "pain at the previous visit",
     "previous(log(y), 2)" = "log pain 2 visits before",
