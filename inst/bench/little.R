@@ -1,11 +1,12 @@
 # mcar_little_test() beside naniar::mcar_test(): agreement and speed.
 #
-#   Rscript inst/bench/little.R
+#   OMP_NUM_THREADS=1 Rscript inst/bench/little.R
 #
 # Needs the packages naniar and MASS. Run from the package's top directory, it
 # writes inst/bench/results/little.csv, which vignette("published") shows.
 
 library(marscore)
+source("inst/bench/timing.R")
 
 # Correlated normal columns, with a tenth of the values deleted at random.
 simulated <- function(n, p) {
@@ -48,7 +49,6 @@ compare <- function(data) {
 
 result <- do.call(rbind, lapply(data_sets, compare))
 result <- cbind(data = names(data_sets), result)
-print(result, row.names = FALSE, digits = 9)
 
 # The tolerance is the convergence criterion of naniar's EM.
 stopifnot(
@@ -56,14 +56,4 @@ stopifnot(
   abs(result$statistic / result$statistic_naniar - 1) < 1e-4
 )
 
-results <- file.path("inst", "bench", "results")
-if (dir.exists(results)) {
-  writeLines(
-    c(
-      "# command: Rscript inst/bench/little.R",
-      paste("# naniar:", packageVersion("naniar")),
-      capture.output(write.csv(result, row.names = FALSE, quote = FALSE))
-    ),
-    file.path(results, "little.csv")
-  )
-}
+store("little", result, c(naniar = format(packageVersion("naniar"))))
