@@ -155,7 +155,7 @@ study <- function(design, name, replicates) {
     one <- rows[rows$assume == assume, ]
     miss <- one$estimate - truth[[assume]]
     covers <- abs(miss) <= one$conf.high - one$estimate
-    is_simpler <- grepl("covariance", one$caution)
+    is_simpler <- grepl("simpler covariance", one$caution)
     data.frame(design = name, patients = design$n, assume, round(data.frame(
       replicates, refused = replicates - nrow(one), lost = mean(one$lost),
       simpler = mean(is_simpler), coverage_simpler = mean(covers[is_simpler]),
