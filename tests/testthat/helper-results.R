@@ -127,6 +127,7 @@ trial_answers <- function(result) {
 # The results that the fixture of version 0.4.0 is first to hold.
 plan_kinds <- function() {
   long <- patient_visits(simulate_patients(90))
+  long$arm <- factor(long$arm, c("control", "active"))
   long$off <- ifelse(long$id %% 3 == 0, 3, NA)
   long$why <- ifelse(long$id %% 2 == 0, "adverse event", "moved")
   trial <- mar_trial(
@@ -136,7 +137,7 @@ plan_kinds <- function() {
   rows <- simulate_rows(400)
   logistic <- glm(event ~ arm + x, binomial, rows)
   design <- survey::svydesign(~1, weights = ~years, data = rows)
-  of_trial <- function(...) mar_sensitivity(trial, reference = "control", ...)
+  of_trial <- function(...) mar_sensitivity(trial, ...)
   planned <- of_trial(
     -1:1, c("MAR", "RD", "washout", "RTB"), visit = 3:4, variance = "rubin",
     margin = 0.2

@@ -43,6 +43,20 @@ test_that("results saved by version 0.3.0 give the answers that they gave", {
   expect_equal(now, saved$trial_answers, tolerance = 1e-5)
 })
 
+test_that("results saved by version 0.4.0 give the answers that they gave", {
+  saved <- readRDS(test_path("fixtures", "results-0.4.0.rds"))
+  if (!requireNamespace("survey", quietly = TRUE)) {
+    saved$tests$survey <- saved$answers$survey <- NULL
+  }
+  now <- list(
+    answers = lapply(saved$tests, answers),
+    later_answers = lapply(saved$later, later_answers),
+    trial_answers = lapply(saved$trials, trial_answers),
+    plan_answers = lapply(saved$plans, plan_answers)
+  )
+  expect_equal(now, saved[names(now)], tolerance = 1e-5)
+})
+
 test_that("results saved by version 0.1.0 have these methods too", {
   saved <- readRDS(test_path("fixtures", "results-0.1.0.rds"))$tests
   trial <- simulate_trial(120)
