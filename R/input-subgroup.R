@@ -62,13 +62,15 @@ is_telling <- function(condition, variables) {
     "==", "%in%", "is.na", if (!is_negated) c("!=", "<", "<=", ">", ">=", "|")
   )
   references <- data_references(condition)
-  is_bare <- vapply(references, is.name, NA)
-  # Beside `d$x`, a bare name is no column, even if the data have its namesake.
-  is_known <- ifelse(
-    is_bare, all(is_bare) & column_names_in(condition) %in% names(variables),
-    vapply(references, called_name, "") == "$"
+  # Beside `d$x`, a bare name or `other$x` is no column of the data.
+  owners <- unique(lapply(references, function(reference) {
+    if (called_name(reference) == "$") reference[[2L]]
+  }))
+  is_known <- length(owners) == 1L && (
+    !is.null(owners[[1L]]) ||
+      all(column_names_in(condition) %in% names(variables))
   )
-  length(inner) == 1L && length(references) > 0L && all(is_known) &&
+  length(inner) == 1L && is_known &&
     (is_reference(inner[[1L]]) || called_name(inner[[1L]]) %in% relations)
 }
 

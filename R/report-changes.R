@@ -48,6 +48,10 @@ implication_sentence <- function(told, found, style) {
   } else {
     mean_words(tip)
   }
+  study <- found$study
+  # A group with no recorded value, such as a reason for leaving, is set beside
+  # those of everyone.
+  has_own <- study$n[[tip$moving]] > study$n_missing[[tip$moving]]
   is_alone <- nrow(told$tips) == 1L && is.null(told$joint)
   sentence(
     if (is_alone) {
@@ -56,8 +60,9 @@ implication_sentence <- function(told, found, style) {
       "the first shift would give those values"
     },
     " a ", if (is_risk(found$shift)) "risk" else "mean", " of ", means[[1L]],
-    ", against ", means[[2L]], " for the recorded ones",
-    if (!is.na(tip$group)) paste(" in that", group_noun(found$study))
+    ", against ", means[[2L]], " for ", if (!has_own) "all ",
+    "the recorded ones",
+    if (has_own && !is.na(tip$group)) paste(" in that", group_noun(study))
   )
 }
 

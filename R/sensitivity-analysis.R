@@ -40,9 +40,10 @@
 #' @section Is a tipping point plausible?:
 #' Only knowledge of the study can say, but these yardsticks help.
 #' * **What it implies** is the mean of the group's shifted values, beside that
-#'   of its recorded ones. A shift is *attainable* while that mean stays within
-#'   the range of the recorded values, or between 0 and 1 for a risk. The print,
-#'   plot and report draw conclusions only over attainable shifts.
+#'   of its recorded ones, or of everyone's if it has none. A shift is
+#'   *attainable* while that mean stays within the range of the recorded values,
+#'   or between 0 and 1 for a risk. The print, plot and report draw conclusions
+#'   only over attainable shifts.
 #' * **What the covariates explain** is the mean prediction for the values to be
 #'   shifted less that for the recorded ones, on the scale of `delta`. If the
 #'   tipping point is smaller, something unmeasured that matters less than the

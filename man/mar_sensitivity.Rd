@@ -82,9 +82,10 @@ tipping point, both are also shifted together to the ends of the search.
 Only knowledge of the study can say, but these yardsticks help.
 \itemize{
 \item \strong{What it implies} is the mean of the group's shifted values, beside that
-of its recorded ones. A shift is \emph{attainable} while that mean stays within
-the range of the recorded values, or between 0 and 1 for a risk. The print,
-plot and report draw conclusions only over attainable shifts.
+of its recorded ones, or of everyone's if it has none. A shift is
+\emph{attainable} while that mean stays within the range of the recorded values,
+or between 0 and 1 for a risk. The print, plot and report draw conclusions
+only over attainable shifts.
 \item \strong{What the covariates explain} is the mean prediction for the values to be
 shifted less that for the recorded ones, on the scale of \code{delta}. If the
 tipping point is smaller, something unmeasured that matters less than the

@@ -50,6 +50,8 @@ test_that("a condition that is only part of the choice says so", {
   )
   for (fit in fits) expect_says(mar_report(mar_sensitivity(fit, 0)), partly)
   expect_says(printed(mar_sensitivity(fit, 0)), "some rows with x < 1")
+  run <- list(site = "east")
+  expect_identical(condition_of(lm(y ~ x, rows[rows$site == run$site, ])), "")
   site <- "east"
   expect_identical(condition_of(lm(y ~ x, rows[rows$site == site, ])), "")
 })

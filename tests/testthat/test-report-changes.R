@@ -33,3 +33,13 @@ test_that("an effect's qualifier is closed in the sentence on the region", {
   result <- supported_toy(-1, 1, effects = list(where = list(c(age = "0"))))
   expect_says(mar_report(result), "where age was 0, lay between")
 })
+
+test_that("a group with no recorded value is set beside those of everyone", {
+  visits <- transform(antidepressant, why = ifelse(patient %% 2, "ill", "away"))
+  trial <- mar_trial(change ~ baseline, visits, patient, week, therapy, why)
+  recorded <- mean(visits$change[visits$week == 6], na.rm = TRUE)
+  expect_says(
+    mar_report(mar_sensitivity(trial, by = ~why)),
+    sprintf("against %.1f for all the recorded ones.", recorded)
+  )
+})
