@@ -250,6 +250,9 @@ vanishing_value <- function(name, design) {
 #' @param values A list of those variables, where they are known.
 #' @noRd
 column_suffixes <- function(columns, variables, values = list()) {
+  levels <- lapply(values, function(value) {
+    if (is.character(value)) unique(value) else levels(value)
+  })
   trends <- c(.L = "linear", .Q = "quadratic", .C = "cubic")
   parts <- strsplit(gsub("`", "", columns, fixed = TRUE), ":", fixed = TRUE)
   unlist(Map(function(parts, names) {
@@ -260,10 +263,10 @@ column_suffixes <- function(columns, variables, values = list()) {
       substring(parts, nchar(gsub("`", "", names, fixed = TRUE)) + 1L)
     }
     # R numbers the columns of a basis, and contrasts that are not levels.
-    is_numbered <- as.logical(Map(function(value, text) {
-      grepl("^\\^?[0-9]+$", text) && !is.null(value) &&
-        (NCOL(value) > 1L || !text %in% unique(value))
-    }, values[names[seq_along(added)]], added))
+    is_numbered <- as.logical(Map(function(name, text) {
+      grepl("^\\^?[0-9]+$", text) && name %in% names(levels) &&
+        !text %in% levels[[name]]
+    }, names[seq_along(added)], added))
     added <- ifelse(is_numbered, sub("^\\^?", "term ", added), added)
     added <- ifelse(added %in% names(trends), trends[added], added)
     toString(added[nzchar(added)])
