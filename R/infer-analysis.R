@@ -168,7 +168,8 @@ answer_findings <- function(rows, kept, settings) {
   tips <- tips[tips$moving %in% judged & !tips$attainable %in% FALSE, ]
   nearest <- tips[order(abs(tips[[settings$shift$parameter]])), ]
   conclusion <- kept$origin$conclusion[1L]
-  possible <- rows[attainable(rows), ]
+  is_possible <- attainable(rows)
+  possible <- rows[is_possible, ]
   # The default grid may show a change that the search stepped over.
   changed <- possible[which(possible$conclusion != conclusion), ]
   alone <- effective_shifts(changed[!is_crossed(changed, settings), ], settings)
@@ -182,7 +183,7 @@ answer_findings <- function(rows, kept, settings) {
   list(
     effect = lapply(settings$effects, `[[`, match(term, settings$effects$term)),
     assume = assume, rows = rows, movers = movers, limits = limits,
-    attainable = attainable(rows),
+    attainable = is_possible,
     estimate = if (nrow(kept$origin) == 1L) kept$origin, tips = tips,
     nearest = nearest[!duplicated(paste(nearest$moving, nearest$to)), ],
     held = held_regions(steady, limits, settings),

@@ -27,6 +27,14 @@ heading_cells <- function(answer, found, label) {
   )
 }
 
+#' Some lines, of which the first starts with the cells of a `heading`
+#' @noRd
+under_heading <- function(lines, heading) {
+  lapply(seq_along(lines), function(i) {
+    c(replace(heading, i > 1L, ""), lines[[i]])
+  })
+}
+
 #' @param n,missing Counts, which a saved result may not know.
 #' @noRd
 count_cells <- function(n, missing, found) {

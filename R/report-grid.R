@@ -7,10 +7,7 @@ grid_lines <- function(found, label) {
       capitalised(effect_name_words(answer$effect, found, label)),
       paste(p_header(answer$effect, found), "for")
     ))
-    lines <- answer_grid_lines(answer, found, label)
-    lapply(seq_along(lines), function(i) {
-      c(replace(heading, i > 1L, ""), lines[[i]])
-    })
+    under_heading(answer_grid_lines(answer, found, label), heading)
   }))
 }
 

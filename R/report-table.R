@@ -78,10 +78,7 @@ study_lines <- function(found, label) {
       if (any(shifts != "None")) position_words(first, found),
       parameter_words(found)
     ))
-    lines <- block_lines(blocks[[i]], i == 1L, found, label)
-    lapply(seq_along(lines), function(j) {
-      c(replace(heading, j > 1L, ""), lines[[j]])
-    })
+    under_heading(block_lines(blocks[[i]], i == 1L, found, label), heading)
   }))
 }
 

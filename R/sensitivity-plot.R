@@ -1,8 +1,9 @@
 #' Show a sensitivity analysis
 #'
 #' `print()` gives the estimates with no shift, their tipping points, and what
-#' they rest on. `tidy()` gives every row. `plot()` draws whichever of these the
-#' grid allows:
+#' they rest on. Its "SD" is the standard deviation of the recorded values.
+#' `tidy()` gives every row, and the attribute `tipping` every tipping point.
+#' `plot()` draws whichever of these the grid allows:
 #' * **The tipping-point map**, when two groups' shifts are crossed. Thin lines
 #'   are contours of the estimate. In the shaded region its interval includes
 #'   no effect, or the margin, and the thick line is the edge of that region. A

@@ -37,8 +37,9 @@ is that of the analysis.}
 }
 \description{
 \code{print()} gives the estimates with no shift, their tipping points, and what
-they rest on. \code{tidy()} gives every row. \code{plot()} draws whichever of these the
-grid allows:
+they rest on. Its "SD" is the standard deviation of the recorded values.
+\code{tidy()} gives every row, and the attribute \code{tipping} every tipping point.
+\code{plot()} draws whichever of these the grid allows:
 \itemize{
 \item \strong{The tipping-point map}, when two groups' shifts are crossed. Thin lines
 are contours of the estimate. In the shaded region its interval includes
